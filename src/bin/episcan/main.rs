@@ -1,0 +1,40 @@
+//! The command line: arguments in, a result printed.
+
+mod classical;
+mod descriptive;
+mod mapping;
+mod scans;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Find disease clusters on a map, test them, and map risk.
+#[derive(Debug, Parser)]
+#[command(version)]
+enum Command {
+    #[command(flatten)]
+    Scans(scans::Command),
+    #[command(flatten)]
+    Classical(classical::Command),
+    #[command(flatten)]
+    Descriptive(descriptive::Command),
+    #[command(flatten)]
+    Mapping(mapping::Command),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Scans(command) => scans::run(command),
+        Command::Classical(command) => classical::run(command),
+        Command::Descriptive(command) => descriptive::run(command),
+        Command::Mapping(command) => mapping::run(command),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Checks that many constructors share.
+
+use std::borrow::Borrow;
+
+use crate::error::{Error, Result};
+
+/// Up to here every whole number is an `f64`, so counts add exactly.
+pub(crate) const LARGEST_COUNT: f64 = 9_007_199_254_740_992.0;
+
+/// Copies a slice, a vector, an `ndarray` view or an iterator.
+pub(crate) fn collect(values: impl IntoIterator<Item: Borrow<f64>>) -> Vec<f64> {
+    values.into_iter().map(|value| *value.borrow()).collect()
+}
+
+pub(crate) fn length(what: &str, found: usize, expected: usize) -> Result<()> {
+    if found == expected {
+        return Ok(());
+    }
+    Err(Error::LengthMismatch {
+        what: what.into(),
+        expected,
+        found,
+    })
+}
+
+/// Names the first area whose value fails `is_valid`.
+pub(crate) fn each(
+    what: &str,
+    values: &[f64],
+    requirement: &str,
+    is_valid: impl Fn(f64) -> bool,
+) -> Result<()> {
+    match values.iter().position(|&value| !is_valid(value)) {
+        Some(area) => Err(Error::invalid_value(what, area, values[area], requirement)),
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn finite(what: &str, values: &[f64]) -> Result<()> {
+    each(what, values, "a finite number", f64::is_finite)
+}
+
+/// Counts, populations and expected counts: not negative, and small enough to add up exactly.
+pub(crate) fn amounts(what: &str, values: &[f64]) -> Result<()> {
+    each(what, values, "a finite number, 0 or more", |value| {
+        value.is_finite() && value >= 0.0
+    })?;
+    let total: f64 = values.iter().sum();
+    if total > LARGEST_COUNT {
+        let what = format!("the total of {what}");
+        return Err(Error::invalid_setting(
+            what,
+            format!("{total:e}"),
+            "at most 9e15",
+        ));
+    }
+    Ok(())
+}
+
+pub(crate) fn whole(what: &str, values: &[f64]) -> Result<()> {
+    each(what, values, "a whole number", |value| value.fract() == 0.0)
+}
+
+pub(crate) fn positive(setting: &str, value: f64) -> Result<()> {
+    if value.is_finite() && value > 0.0 {
+        return Ok(());
+    }
+    Err(Error::invalid_setting(
+        setting,
+        value,
+        "a finite number above 0",
+    ))
+}
+
+pub(crate) fn at_least(setting: &str, value: usize, least: usize) -> Result<()> {
+    if value >= least {
+        return Ok(());
+    }
+    Err(Error::invalid_setting(
+        setting,
+        value,
+        format!("at least {least}"),
+    ))
+}
+
+/// A share of a whole, which may be all of it.
+pub(crate) fn share(setting: &str, value: f64) -> Result<()> {
+    if value > 0.0 && value <= 1.0 {
+        return Ok(());
+    }
+    Err(Error::invalid_setting(
+        setting,
+        value,
+        "above 0 and at most 1",
+    ))
+}
+
+/// A significance level or the coverage of an interval.
+pub(crate) fn level(setting: &str, value: f64) -> Result<()> {
+    if value > 0.0 && value < 1.0 {
+        return Ok(());
+    }
+    Err(Error::invalid_setting(
+        setting,
+        value,
+        "above 0 and below 1",
+    ))
+}

@@ -1,0 +1,1 @@
+//! Where are cases clustered?

@@ -1,0 +1,225 @@
+//! Areas in order of distance from a point, with their ties.
+
+use super::locations::{CoordinateSystem, Locations};
+use super::tree::Position;
+
+/// Distances that agree to this relative tolerance are equal.
+const TIE: f64 = 1e-12;
+
+/// How many areas the first shell holds when the reader has not said.
+const FIRST_SHELL: usize = 32;
+
+/// One area as [`Locations::nearest`] meets it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Nearby {
+    area: u32,
+    squared: f64,
+    ends_ring: bool,
+    system: CoordinateSystem,
+}
+
+impl Nearby {
+    /// The area's index.
+    pub fn area(&self) -> usize {
+        self.area as usize
+    }
+
+    /// Its distance from the point.
+    pub fn distance(&self) -> f64 {
+        self.system.unsquare(self.squared)
+    }
+
+    /// Whether the next area is farther away, so that a circle can end here.
+    pub fn ends_ring(&self) -> bool {
+        self.ends_ring
+    }
+}
+
+/// The iterator of [`Locations::nearest`].
+///
+/// A *ring* is the areas at one distance: equal to a relative 1e-12, or to the rounding of the
+/// coordinates themselves. Within a ring areas come by first coordinate, then second, then index.
+#[derive(Debug, Clone)]
+pub struct Nearest<'a> {
+    locations: &'a Locations,
+    from: Position,
+    /// The square of twice the error that rounded coordinates can put into a distance.
+    slack: f64,
+    /// The areas fetched so far, as the bits of a squared distance and an index.
+    found: Vec<(u64, u32)>,
+    /// The squared distance up to which `found` is complete.
+    reach: f64,
+    shell_size: usize,
+    /// Where each unsorted bucket of `found` ends, last bucket first.
+    bucket_ends: Vec<u32>,
+    sorted: usize,
+    ring_end: usize,
+    next: usize,
+}
+
+impl<'a> Nearest<'a> {
+    pub(super) fn new(locations: &'a Locations, from: Position) -> Self {
+        Self {
+            locations,
+            from,
+            slack: (8.0 * f64::EPSILON * locations.tree().magnitude()).powi(2),
+            found: Vec::new(),
+            reach: -1.0,
+            shell_size: FIRST_SHELL,
+            bucket_ends: Vec::new(),
+            sorted: 0,
+            ring_end: 0,
+            next: 0,
+        }
+    }
+
+    /// Says that about `count` areas will be read. This changes only the speed.
+    #[must_use]
+    pub fn expecting(mut self, count: usize) -> Self {
+        self.shell_size = count.saturating_add(2);
+        self
+    }
+
+    /// Fetches the next shell of areas into buckets of rising distance.
+    fn fetch(&mut self) {
+        let tree = self.locations.tree();
+        let mut squares: Vec<f64> = Vec::new();
+        let inner = self.reach;
+        if self.shell_size >= tree.order().len() / 6 || self.from.iter().any(|v| !v.is_finite()) {
+            self.reach = f64::INFINITY;
+            tree.measure(self.from, 0..tree.order().len(), &mut squares);
+            self.distribute(&squares, tree.order(), inner);
+        } else {
+            self.reach = tree.reach(self.from, self.shell_size).max(inner);
+            let mut areas: Vec<u32> = Vec::new();
+            tree.leaves(self.from, self.reach, &mut |slots| {
+                areas.extend_from_slice(&tree.order()[slots.clone()]);
+                tree.measure(self.from, slots, &mut squares);
+            });
+            self.distribute(&squares, &areas, inner);
+            self.shell_size *= 8;
+        }
+    }
+
+    /// A counting sort on the leading bits of the squared distances beyond `inner`.
+    fn distribute(&mut self, squares: &[f64], areas: &[u32], inner: f64) {
+        const OCTAVES: u32 = 16;
+        let outer = self.reach;
+        let buckets = squares.len().next_power_of_two().max(OCTAVES as usize);
+        let shift = f64::MANTISSA_DIGITS - 1 + OCTAVES.ilog2() - buckets.ilog2();
+        let largest = squares
+            .iter()
+            .fold(0, |top, square| square.to_bits().max(top));
+        let top = largest.min(outer.to_bits()) >> shift;
+        // Buckets count down from the farthest, and one more takes what is outside the shell.
+        let bucket = |square: f64| match square <= inner || square > outer {
+            true => 0,
+            false => 1 + (top.saturating_sub(square.to_bits() >> shift) as usize).min(buckets - 1),
+        };
+        let mut cursors: Vec<u32> = vec![0; buckets + 1];
+        for &square in squares {
+            cursors[bucket(square)] += 1;
+        }
+        let mut end = self.found.len() as u32;
+        for cursor in cursors.iter_mut().rev() {
+            end += std::mem::replace(cursor, end);
+        }
+        let kept = cursors[0] as usize;
+        self.found.resize(end as usize, (0, 0));
+        for (&square, &area) in squares.iter().zip(areas) {
+            let cursor = &mut cursors[bucket(square)];
+            self.found[*cursor as usize] = (square.to_bits(), area);
+            *cursor += 1;
+        }
+        self.found.truncate(kept);
+        cursors[0] = kept as u32;
+        self.bucket_ends = cursors;
+    }
+
+    /// Sorts on until `slot` is in its place. False if the map has no such slot.
+    #[inline]
+    fn has(&mut self, slot: usize) -> bool {
+        slot < self.sorted || self.sort_through(slot)
+    }
+
+    fn sort_through(&mut self, slot: usize) -> bool {
+        const STRIDE: usize = 64;
+        while self.sorted <= slot {
+            if self.sorted == self.found.len() {
+                if self.reach == f64::INFINITY {
+                    return false;
+                }
+                self.fetch();
+                continue;
+            }
+            let mut end = self.sorted;
+            while end < self.sorted + STRIDE
+                && let Some(bucket_end) = self.bucket_ends.pop()
+            {
+                end = bucket_end as usize;
+            }
+            sort_nearly_sorted(&mut self.found[self.sorted..end], 2 * STRIDE);
+            self.sorted = end;
+        }
+        true
+    }
+
+    #[inline]
+    fn ties_with_previous(&self, slot: usize) -> bool {
+        let square = f64::from_bits(self.found[slot].0);
+        let step = square - f64::from_bits(self.found[slot - 1].0);
+        step <= 2.0 * TIE * square || step <= (self.slack * square).sqrt()
+    }
+
+    fn order_ring(&mut self) {
+        let points = self.locations.points();
+        self.found[self.next..self.ring_end].sort_unstable_by(|&(_, a), &(_, b)| {
+            let ([ax, ay], [bx, by]) = (points[a as usize], points[b as usize]);
+            ax.total_cmp(&bx).then(ay.total_cmp(&by)).then(a.cmp(&b))
+        });
+    }
+}
+
+/// Insertion sort, unless the slice is so long that it must hold a crowded bucket.
+fn sort_nearly_sorted(entries: &mut [(u64, u32)], longest: usize) {
+    if entries.len() > longest {
+        return entries.sort_unstable_by_key(|entry| entry.0);
+    }
+    for next in 1..entries.len() {
+        let entry = entries[next];
+        let mut slot = next;
+        while slot > 0 && entries[slot - 1].0 > entry.0 {
+            entries[slot] = entries[slot - 1];
+            slot -= 1;
+        }
+        entries[slot] = entry;
+    }
+}
+
+impl Iterator for Nearest<'_> {
+    type Item = Nearby;
+
+    #[inline]
+    fn next(&mut self) -> Option<Nearby> {
+        if self.next == self.ring_end {
+            if !self.has(self.next) {
+                return None;
+            }
+            self.ring_end += 1;
+            while self.has(self.ring_end) && self.ties_with_previous(self.ring_end) {
+                self.ring_end += 1;
+            }
+            if self.ring_end - self.next > 1 {
+                self.order_ring();
+            }
+        }
+        let (square, area) = self.found[self.next];
+        self.next += 1;
+        Some(Nearby {
+            area,
+            squared: f64::from_bits(square),
+            ends_ring: self.next == self.ring_end,
+            system: self.locations.system(),
+        })
+    }
+}

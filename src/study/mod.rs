@@ -1,0 +1,5 @@
+//! Validated counts on a map.
+
+mod spatial;
+
+pub use spatial::{Baseline, Study};

@@ -1,0 +1,84 @@
+//! Aligned tables and readable numbers, for the `Display` of results.
+
+use std::f64::consts::LN_10;
+use std::fmt;
+
+/// Stands for a value that does not exist.
+pub(crate) const ABSENT: &str = "-";
+
+/// A table whose columns of numbers align right and whose columns of words align left.
+#[derive(Debug)]
+pub(crate) struct TextTable {
+    rows: Vec<Vec<String>>,
+}
+
+impl TextTable {
+    pub(crate) fn new(header: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self {
+            rows: vec![header.into_iter().map(Into::into).collect()],
+        }
+    }
+
+    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = String>) {
+        self.rows.push(cells.into_iter().collect());
+    }
+}
+
+impl fmt::Display for TextTable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let layout: Vec<(usize, bool)> = (0..self.rows[0].len())
+            .map(|column| {
+                let cells = || self.rows.iter().filter_map(move |row| row.get(column));
+                let width = cells().map(|cell| cell.chars().count()).max().unwrap_or(0);
+                let is_number = |cell: &String| cell == ABSENT || cell.parse::<f64>().is_ok();
+                (width, cells().skip(1).all(is_number))
+            })
+            .collect();
+        for row in &self.rows {
+            let cells = row.iter().zip(&layout).map(|(cell, &(width, is_number))| {
+                let padding = " ".repeat(width - cell.chars().count());
+                if is_number {
+                    padding + cell
+                } else {
+                    format!("{cell}{padding}")
+                }
+            });
+            writeln!(f, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+/// Four decimals, or scientific notation where those would hide the value.
+pub(crate) fn p_value(p: f64) -> String {
+    if p >= 0.000_095 {
+        format!("{p:.4}")
+    } else {
+        format!("{p:.1e}")
+    }
+}
+
+/// A p-value from its natural logarithm, which may be far below the smallest `f64`.
+pub(crate) fn log_p_value(log_p: f64) -> String {
+    if log_p > -700.0 {
+        return p_value(log_p.exp());
+    }
+    let decades = log_p / LN_10;
+    match 10f64.powf(decades - decades.floor()) {
+        mantissa if mantissa < 9.95 => format!("{mantissa:.1}e{}", decades.floor()),
+        _ => format!("1.0e{}", decades.floor() + 1.0),
+    }
+}
+
+/// A count: whole if it is whole, else to two decimals.
+pub(crate) fn count(value: f64) -> String {
+    if (value - value.round()).abs() < 1e-9 {
+        format!("{value:.0}")
+    } else {
+        format!("{value:.2}")
+    }
+}
+
+pub(crate) fn optional<T>(value: Option<T>, format: impl FnOnce(T) -> String) -> String {
+    value.map_or_else(|| ABSENT.into(), format)
+}
