@@ -106,3 +106,14 @@ pub(crate) fn level(setting: &str, value: f64) -> Result<()> {
         "above 0 and below 1",
     ))
 }
+
+pub(crate) fn total_cases(total: f64, most: f64) -> Result<()> {
+    if (0.0..=most).contains(&total) {
+        return Ok(());
+    }
+    Err(Error::invalid_setting(
+        "the total of cases",
+        total,
+        format!("from 0 to {most}"),
+    ))
+}

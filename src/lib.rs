@@ -1,6 +1,7 @@
 //! Spatial epidemiology: find disease clusters on a map, say whether they are chance, and map risk.
 
 mod check;
+mod digest;
 mod error;
 mod memory;
 mod progress;
@@ -15,16 +16,22 @@ pub mod focused;
 pub mod general;
 pub mod geography;
 pub mod global;
+pub mod inference;
 #[cfg(feature = "io")]
 pub mod io;
+pub mod null;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod rates;
 pub mod smoothing;
+pub mod statistic;
 pub mod study;
 
 pub use error::{Area, Error, Result};
 pub use geography::{Locations, Neighbours, Weights};
+pub use inference::MonteCarlo;
+pub use null::NullModel;
 pub use progress::Progress;
+pub use statistic::{TestStatistic, from_fn};
 pub use study::Study;
 pub use {ndarray, rand};

@@ -1,0 +1,291 @@
+//! The crate's one Monte Carlo loop.
+
+use std::borrow::Borrow;
+use std::ops::{ControlFlow, Range};
+
+use super::distribution::{Analysis, NullDistribution};
+use super::sample::reaches;
+use super::test::MonteCarloTest;
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::null::{NullModel, ReplicateRng};
+use crate::progress::{Progress, Watcher};
+use crate::statistic::{Batch, Outcome, TestStatistic};
+use crate::threads::Threads;
+use crate::{check, memory};
+
+/// The first batch of a run that may stop early. Later ones double.
+const FIRST_BATCH: usize = 128;
+
+/// The stream of the map that fingerprints an analysis, which no replicate uses.
+const PROBE_STREAM: u64 = u64::MAX;
+
+/// Which replicates to run, and how.
+///
+/// Replicate *r* depends only on the seed and *r*. The result is therefore the same for any
+/// number of threads, and a [range](Self::range) of replicates can run alone and be merged with
+/// others.
+///
+/// ```
+/// use episcan::null::Multinomial;
+/// use episcan::{MonteCarlo, from_fn};
+///
+/// let study = episcan::datasets::new_york()?.study()?;
+/// let busiest = from_fn(|cases| cases.iter().copied().fold(0.0, f64::max));
+/// let null = Multinomial::of(&study);
+///
+/// let whole = MonteCarlo::new(999).test(&busiest, &null, study.cases())?;
+/// let first = MonteCarlo::range(0..500).test(&busiest, &null, study.cases())?;
+/// let second = MonteCarlo::range(500..999).test(&busiest, &null, study.cases())?;
+/// assert_eq!(first.merge(second)?, whole);
+/// # Ok::<(), episcan::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct MonteCarlo {
+    replicates: Range<usize>,
+    seed: u64,
+    threads: Option<usize>,
+    stop_after: Option<usize>,
+    watcher: Watcher,
+}
+
+impl Default for MonteCarlo {
+    /// 999 replicates.
+    fn default() -> Self {
+        Self::new(999)
+    }
+}
+
+impl MonteCarlo {
+    /// A run of `replicates` maps, with seed 1, on every core.
+    pub fn new(replicates: usize) -> Self {
+        Self::range(0..replicates)
+    }
+
+    /// Part of a longer run: only these replicates, counted from 0.
+    pub fn range(replicates: Range<usize>) -> Self {
+        Self {
+            replicates,
+            seed: 1,
+            threads: None,
+            stop_after: None,
+            watcher: Watcher::default(),
+        }
+    }
+
+    /// Sets the seed.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Uses at most this many threads. Without the `parallel` feature there is always one.
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+
+    /// Stops a test as soon as `exceedances` replicates are as extreme as the observation, and
+    /// then gives the p-value `exceedances` / replicates run (Besag and Clifford 1991). This
+    /// saves most of the work when there is nothing to find. A stopped run cannot be merged.
+    #[must_use]
+    pub fn stop_after(mut self, exceedances: usize) -> Self {
+        self.stop_after = Some(exceedances);
+        self
+    }
+
+    /// Calls `callback` as the run goes, from any of its threads. Returning
+    /// [`ControlFlow::Break`] ends the run with [`Error::Cancelled`].
+    #[must_use]
+    pub fn on_progress(
+        mut self,
+        callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        self.watcher = Watcher::new(callback);
+        self
+    }
+
+    /// Compares the `observed` map with the replicates.
+    ///
+    /// # Errors
+    /// As [`simulate`](Self::simulate), and if the observed map has the wrong length or a value
+    /// that is not finite.
+    pub fn test<S: TestStatistic + ?Sized>(
+        &self,
+        statistic: &S,
+        null: &dyn NullModel,
+        observed: impl IntoIterator<Item: Borrow<f64>>,
+    ) -> Result<MonteCarloTest<S::Outcome>> {
+        let observed = check::collect(observed);
+        self.check(statistic, null)?;
+        check::length("the observed map", observed.len(), null.cells())?;
+        check::finite("the observed value", &observed)?;
+        self.test_outcome(statistic, null, statistic.evaluate(&observed))
+    }
+
+    /// As [`test`](Self::test), when the observed map's outcome is already known.
+    ///
+    /// # Errors
+    /// As [`simulate`](Self::simulate), and if the outcome's value is not finite.
+    pub fn test_outcome<S: TestStatistic + ?Sized>(
+        &self,
+        statistic: &S,
+        null: &dyn NullModel,
+        observed: S::Outcome,
+    ) -> Result<MonteCarloTest<S::Outcome>> {
+        let value = observed.value();
+        require_finite(statistic, value, || "the observed map".into())?;
+        let Some(wanted) = self.stop_after else {
+            return Ok(MonteCarloTest::new(
+                observed,
+                self.simulate(statistic, null)?,
+            ));
+        };
+        check::at_least("the exceedances to stop after", wanted, 1)?;
+        let mut seen: usize = 0;
+        let mut distribution = self.simulate_until(statistic, null, |outcome| {
+            seen += usize::from(reaches(outcome.value(), value));
+            seen == wanted
+        })?;
+        if seen == wanted {
+            distribution.mark_stopped(wanted);
+        }
+        Ok(MonteCarloTest::new(observed, distribution))
+    }
+
+    /// The outcomes of all the replicates.
+    ///
+    /// # Errors
+    /// If there are no replicates, the statistic and the null model are of different maps, an
+    /// outcome's value is not finite, the outcomes would not fit in memory, or the run is
+    /// cancelled.
+    pub fn simulate<S: TestStatistic + ?Sized>(
+        &self,
+        statistic: &S,
+        null: &dyn NullModel,
+    ) -> Result<NullDistribution<S::Outcome>> {
+        self.run(statistic, null, usize::MAX, &mut |_| false)
+    }
+
+    /// The outcomes up to and including the first for which `is_last` is true. It sees them in
+    /// order, so the result does not depend on the threads.
+    ///
+    /// # Errors
+    /// As [`simulate`](Self::simulate).
+    pub fn simulate_until<S: TestStatistic + ?Sized>(
+        &self,
+        statistic: &S,
+        null: &dyn NullModel,
+        mut is_last: impl FnMut(&S::Outcome) -> bool,
+    ) -> Result<NullDistribution<S::Outcome>> {
+        self.run(statistic, null, FIRST_BATCH, &mut is_last)
+    }
+
+    fn run<S: TestStatistic + ?Sized>(
+        &self,
+        statistic: &S,
+        null: &dyn NullModel,
+        first_batch: usize,
+        is_last: &mut dyn FnMut(&S::Outcome) -> bool,
+    ) -> Result<NullDistribution<S::Outcome>> {
+        self.check(statistic, null)?;
+        let threads = self.workers()?;
+        let total = self.replicates.len();
+        let mut outcomes: Vec<S::Outcome> = Vec::new();
+        let mut wanted = first_batch;
+        'run: while outcomes.len() < total {
+            let done = outcomes.len();
+            let size = wanted.min(statistic.batch_size().max(1)).min(total - done);
+            let first = self.replicates.start + done;
+            let draw = |replicate: usize, cases: &mut [f64]| {
+                null.sample(
+                    &mut ReplicateRng::new(self.seed, (first + replicate) as u64),
+                    cases,
+                );
+            };
+            let report = |in_batch: usize| self.watcher.report(done + in_batch, total);
+            let batch = Batch::new(size, null.cells(), &draw, &threads, &report);
+            let evaluated = statistic.evaluate_batch(&batch)?;
+            check::length("a batch's outcomes", evaluated.len(), size)?;
+            for (replicate, outcome) in (first..).zip(evaluated) {
+                require_finite(statistic, outcome.value(), || {
+                    format!("replicate {replicate}")
+                })?;
+                let stops = is_last(&outcome);
+                outcomes.push(outcome);
+                if stops {
+                    break 'run;
+                }
+            }
+            self.watcher.report(outcomes.len(), total)?;
+            wanted = wanted.saturating_mul(2);
+        }
+        let probe = null.draw(&mut ReplicateRng::new(self.seed, PROBE_STREAM));
+        let fingerprint = Digest::new()
+            .numbers(&probe)
+            .word(statistic.fingerprint(&probe));
+        let analysis = Analysis::new(statistic.name(), null.name(), self.seed, fingerprint);
+        Ok(NullDistribution::new(
+            analysis,
+            self.replicates.start,
+            outcomes,
+        ))
+    }
+
+    fn check<S: TestStatistic + ?Sized>(&self, statistic: &S, null: &dyn NullModel) -> Result<()> {
+        self.check_replicates(size_of::<S::Outcome>())?;
+        let cells = statistic.cells().unwrap_or(null.cells());
+        check::length("the null model's map", null.cells(), cells)
+    }
+
+    /// Lets a method refuse a hopeless run before it works on the observed map.
+    pub(crate) fn check_replicates(&self, outcome_bytes: usize) -> Result<()> {
+        check::at_least("the number of replicates", self.replicates.len(), 1)?;
+        // The outcomes, their sorted values, and room for each vector to grow.
+        let bytes = 2.0 * self.replicates.len() as f64 * (outcome_bytes + 8) as f64;
+        memory::require("the null distribution", bytes, "ask for fewer replicates")
+    }
+
+    /// The run's threads, for a method's own work on the observed map.
+    pub(crate) fn workers(&self) -> Result<Threads> {
+        Threads::new(self.threads)
+    }
+
+    /// The replicates that follow this run's, until `budget` have run in all.
+    pub(crate) fn continued(&self, budget: usize) -> Option<Self> {
+        let replicates = self.replicates.end..self.replicates.start.saturating_add(budget);
+        (!replicates.is_empty()).then(|| Self {
+            replicates,
+            ..self.clone()
+        })
+    }
+
+    /// For a method that reads more of the outcomes than the rank of their value, which a run
+    /// stopped by that rank would bias.
+    pub(crate) fn refuse_stopping(&self, method: &str) -> Result<()> {
+        match self.stop_after {
+            Some(exceedances) => Err(Error::invalid_setting(
+                "sequential stopping",
+                format!("set to {exceedances} exceedances"),
+                format!("off for {method}"),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+fn require_finite<S: TestStatistic + ?Sized>(
+    statistic: &S,
+    value: f64,
+    map: impl FnOnce() -> String,
+) -> Result<()> {
+    if value.is_finite() {
+        return Ok(());
+    }
+    Err(Error::undefined(
+        format!("the statistic {:?}", statistic.name()),
+        format!("on {} it is not a finite number", map()),
+    ))
+}

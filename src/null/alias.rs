@@ -1,0 +1,87 @@
+//! Walker's alias method, spending 32 random bits on a draw without losing precision.
+
+use std::hint::select_unpredictable;
+
+use rand::Rng;
+
+use super::rng::ReplicateRng;
+
+/// Draws an index in proportion to fixed weights.
+#[derive(Debug, Clone)]
+pub(super) struct Alias {
+    /// A power of two of slots. The low bits hold the alias, and the high bits the leading bits
+    /// of the chance of staying.
+    slots: Box<[u32]>,
+    /// The next 32 bits of that chance, read only when the leading bits tie.
+    finer: Box<[u32]>,
+}
+
+impl Alias {
+    /// The weights are not negative, and at least one is positive.
+    pub(super) fn new(weights: &[f64]) -> Self {
+        let size = weights.len().next_power_of_two();
+        let total: f64 = weights.iter().sum();
+        let mut mass: Vec<f64> = weights.iter().map(|w| w / total * size as f64).collect();
+        mass.resize(size, 0.0);
+        let mut alias: Vec<u32> = (0..size as u32).collect();
+        let (mut light, mut heavy): (Vec<usize>, Vec<usize>) =
+            (0..size).partition(|&slot| mass[slot] < 1.0);
+        while let Some(&donor) = heavy.last()
+            && let Some(slot) = light.pop()
+        {
+            alias[slot] = donor as u32;
+            mass[donor] -= 1.0 - mass[slot];
+            if mass[donor] < 1.0 {
+                light.extend(heavy.pop());
+            }
+        }
+        let index_bits = size.ilog2();
+        let stay = |slot: usize| (mass[slot] * 2f64.powi(64)) as u64;
+        let leading = |slot: usize| (stay(slot) >> 32) as u32 >> index_bits << index_bits;
+        Self {
+            slots: (0..size).map(|slot| leading(slot) | alias[slot]).collect(),
+            finer: (0..size)
+                .map(|slot| (stay(slot) >> index_bits) as u32)
+                .collect(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn draw(&self, rng: &mut ReplicateRng) -> usize {
+        let mask = self.slots.len() as u32 - 1;
+        let bits = rng.next_u32();
+        let slot = bits & mask;
+        let entry = self.slots[slot as usize];
+        let stays = match (bits ^ entry) > mask {
+            true => bits < entry,
+            false => self.breaks_tie(slot, rng),
+        };
+        select_unpredictable(stays, slot, entry & mask) as usize
+    }
+
+    #[cold]
+    fn breaks_tie(&self, slot: u32, rng: &mut ReplicateRng) -> bool {
+        rng.next_u32() < self.finer[slot as usize]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_encodes_the_weights_to_double_precision() {
+        let weights = [3.0, 0.0, 1e-9, 7.5, 0.25];
+        let table = Alias::new(&weights);
+        let mut chances = [0.0; 8];
+        for (slot, (&entry, &finer)) in table.slots.iter().zip(&table.finer).enumerate() {
+            let stay = (f64::from(entry >> 3) + f64::from(finer) / 2f64.powi(32)) / 2f64.powi(29);
+            chances[slot] += stay / 8.0;
+            chances[(entry & 7) as usize] += (1.0 - stay) / 8.0;
+        }
+        let total: f64 = weights.iter().sum();
+        for (chance, weight) in chances.iter().zip(weights.iter().chain(&[0.0; 3])) {
+            assert!((chance - weight / total).abs() <= 1e-8 * weight / total);
+        }
+    }
+}
