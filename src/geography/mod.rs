@@ -1,11 +1,16 @@
 //! Where the areas are, and which are neighbours.
 
+mod boundaries;
+mod boxes;
+mod contiguity;
 mod locations;
 mod nearest;
 mod neighbours;
 mod tree;
 mod weights;
 
+pub use boundaries::{Boundaries, Polygon};
+pub use contiguity::Contiguity;
 pub use locations::{CoordinateSystem, Locations};
 pub use nearest::{Nearby, Nearest};
 pub use neighbours::Neighbours;
