@@ -1,1 +1,52 @@
-//! Pictures.
+//! Figures as SVG, and reports as one HTML page (feature `plot`).
+//!
+//! | To show | Use |
+//! | --- | --- |
+//! | where clusters are | [`ClusterMap`] |
+//! | a value for each area | [`Choropleth`], with a [`Scale`] |
+//! | how unusual an observed statistic is | [`NullHistogram`] |
+//! | risk around a source | [`DistanceRisk`] |
+//! | whether chains have mixed | [`Trace`] |
+//! | all of these with tables and settings | [`Report`] |
+//!
+//! Each figure is set up, then drawn into a [`Figure`]. Maps take polygons
+//! ([`Boundaries`](crate::geography::Boundaries)) or points ([`Locations`](crate::Locations)).
+//! Every label is plain text: markup in a name is shown, never obeyed.
+//!
+//! ```
+//! use episcan::datasets;
+//! use episcan::plot::{Choropleth, Report, Scale};
+//! use episcan::smoothing::EmpiricalBayes;
+//!
+//! let study = datasets::north_carolina()?.study()?;
+//! let risks = EmpiricalBayes::global(&study).run()?.risks();
+//! let map = Choropleth::new(study.locations(), &risks)
+//!     .title("Smoothed relative risk")
+//!     .scale(Scale::ratio(&risks))
+//!     .draw()?;
+//! let page = Report::new("Sudden infant deaths, 1974-78").figure(map).html();
+//! assert!(page.contains("<svg"));
+//! # Ok::<(), episcan::Error>(())
+//! ```
+
+mod basemap;
+mod chart;
+mod choropleth;
+mod clusters;
+mod distance;
+mod histogram;
+mod projection;
+mod report;
+mod scale;
+mod svg;
+mod trace;
+
+pub use basemap::Basemap;
+pub use choropleth::Choropleth;
+pub use clusters::ClusterMap;
+pub use distance::DistanceRisk;
+pub use histogram::NullHistogram;
+pub use report::Report;
+pub use scale::Scale;
+pub use svg::Figure;
+pub use trace::Trace;

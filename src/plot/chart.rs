@@ -1,0 +1,210 @@
+//! Axes, their ticks, and the frame of a chart.
+
+use super::svg::{self, Anchor, CHARACTER, Canvas, MARGIN, MUTED, Pixel, WIDTH};
+use crate::error::{Error, Result};
+
+/// Beyond this, the span of an axis could overflow.
+pub(super) const LARGEST: f64 = 1e100;
+pub(super) const DRAWABLE: &str = "a finite number within ±1e100";
+
+pub(super) fn check_drawable(what: &str, values: impl IntoIterator<Item = f64>) -> Result<()> {
+    match values
+        .into_iter()
+        .find(|value| !(-LARGEST..=LARGEST).contains(value))
+    {
+        Some(value) => Err(Error::invalid_setting(what, format!("{value:e}"), DRAWABLE)),
+        None => Ok(()),
+    }
+}
+
+/// The least and the greatest of `values`; zeros if there are none.
+pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    let widen = |[low, high]: [f64; 2], [value, _]: [f64; 2]| [low.min(value), high.max(value)];
+    values
+        .into_iter()
+        .map(|value| [value; 2])
+        .reduce(widen)
+        .unwrap_or_default()
+}
+
+/// The least of 1, 2 or 5 times a power of ten that is at least `rough`.
+pub(super) fn round_step(rough: f64) -> f64 {
+    let power = 10f64.powf(rough.log10().floor());
+    let steps = [1.0, 2.0, 5.0].map(|digit| digit * power);
+    steps
+        .into_iter()
+        .find(|&step| step >= rough * (1.0 - 1e-9))
+        .unwrap_or(10.0 * power)
+}
+
+/// The number nearest to `value` with this many significant digits.
+pub(super) fn rounded(value: f64, digits: usize) -> f64 {
+    let decimals = digits - 1;
+    format!("{value:.decimals$e}").parse().unwrap_or(value)
+}
+
+/// A number with no more digits than it needs, and at most this many.
+pub(super) fn number(value: f64, digits: usize) -> String {
+    match rounded(value, digits) + 0.0 {
+        value if value == 0.0 || (1e-4..1e7).contains(&value.abs()) => value.to_string(),
+        value => format!("{value:e}"),
+    }
+}
+
+/// A linear axis.
+#[derive(Debug, Clone)]
+pub(super) struct Axis {
+    pub(super) low: f64,
+    pub(super) high: f64,
+    step: f64,
+    label: String,
+}
+
+impl Axis {
+    /// From `low` to `high`, or about them if they are too close to tell apart.
+    pub(super) fn new(label: &str, [mut low, mut high]: [f64; 2]) -> Self {
+        let size = low.abs().max(high.abs());
+        if high - low <= 1e-9 * size + 1.0 / LARGEST {
+            let pad = if size > 1.0 / LARGEST {
+                0.1 * size
+            } else {
+                1.0
+            };
+            (low, high) = (if low == 0.0 { 0.0 } else { low - pad }, high + pad);
+        }
+        let (step, label) = (round_step((high - low) / 7.0), svg::shorten(label, 70));
+        Self {
+            low,
+            high,
+            step,
+            label,
+        }
+    }
+
+    /// With ticks at whole numbers only.
+    pub(super) fn whole(mut self) -> Self {
+        self.step = self.step.max(1.0);
+        self
+    }
+
+    /// With a twentieth more at each end, unless that end is 0.
+    pub(super) fn padded(mut self) -> Self {
+        let pad = 0.05 * (self.high - self.low);
+        self.low -= if self.low == 0.0 { 0.0 } else { pad };
+        self.high += pad;
+        self
+    }
+
+    fn share(&self, value: f64) -> f64 {
+        ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
+    }
+
+    fn ticks(&self) -> Vec<(f64, String)> {
+        let first = (self.low / self.step - 1e-9).ceil() as i64;
+        let last = (self.high / self.step + 1e-9).floor() as i64;
+        let values = (first..=last).map(|tick| tick as f64 * self.step);
+        values.map(|value| (value, number(value, 12))).collect()
+    }
+}
+
+/// The plotting area of a chart.
+#[derive(Debug)]
+pub(super) struct Frame {
+    pub(super) x: Axis,
+    pub(super) y: Axis,
+    pub(super) left: f64,
+    pub(super) right: f64,
+    pub(super) top: f64,
+    pub(super) bottom: f64,
+}
+
+impl Frame {
+    /// Draws the grid and the axes in the canvas's free space, and takes that space.
+    pub(super) fn draw(canvas: &mut Canvas, x: Axis, y: Axis, height: f64) -> Self {
+        let widest = y
+            .ticks()
+            .iter()
+            .map(|tick| tick.1.len())
+            .fold(3, usize::max);
+        let (left, top) = (MARGIN + 26.0 + CHARACTER * widest as f64, canvas.top + 10.0);
+        let (right, bottom) = (WIDTH - MARGIN - 14.0, top + height);
+        let frame = Self {
+            x,
+            y,
+            left,
+            right,
+            top,
+            bottom,
+        };
+        let (muted, rule) = (svg::fill(MUTED), svg::stroke(MUTED, 1.0));
+        for (value, text) in frame.y.ticks() {
+            let [_, y] = frame.at(0.0, value);
+            canvas.line([[left, y], [right, y]], &svg::stroke("#e6e6e6", 1.0));
+            canvas.text([left - 6.0, y + 4.5], Anchor::End, &muted, &text);
+        }
+        for (value, text) in frame.x.ticks() {
+            let [x, _] = frame.at(value, 0.0);
+            canvas.line([[x, bottom], [x, bottom + 4.0]], &rule);
+            canvas.text([x, bottom + 18.0], Anchor::Middle, &muted, &text);
+        }
+        canvas.line([[left, bottom], [right, bottom]], &rule);
+        canvas.text(
+            [(left + right) / 2.0, bottom + 38.0],
+            Anchor::Middle,
+            "",
+            &frame.x.label,
+        );
+        let (turned, label) = (
+            r#"transform="rotate(-90)""#,
+            svg::shorten(&frame.y.label, (height / CHARACTER) as usize),
+        );
+        canvas.text(
+            [-(top + bottom) / 2.0, MARGIN + 10.0],
+            Anchor::Middle,
+            turned,
+            &label,
+        );
+        canvas.top = bottom + 46.0;
+        frame
+    }
+
+    /// Where a pair of values stands, or the nearest place inside the frame.
+    pub(super) fn at(&self, x: f64, y: f64) -> Pixel {
+        [
+            self.left + (self.right - self.left) * self.x.share(x),
+            self.bottom - (self.bottom - self.top) * self.y.share(y),
+        ]
+    }
+
+    pub(super) fn horizontal(&self, y: f64) -> [Pixel; 2] {
+        [self.at(self.x.low, y), self.at(self.x.high, y)]
+    }
+
+    pub(super) fn vertical(&self, x: f64) -> [Pixel; 2] {
+        [self.at(x, self.y.low), self.at(x, self.y.high)]
+    }
+
+    /// Writes beside a point, on whichever side has more room.
+    pub(super) fn annotate(&self, canvas: &mut Canvas, [x, y]: Pixel, colour: &str, text: &str) {
+        match x > (self.left + self.right) / 2.0 {
+            true => canvas.label([x - 8.0, y + 4.5], Anchor::End, colour, text),
+            false => canvas.label([x + 8.0, y + 4.5], Anchor::Start, colour, text),
+        }
+    }
+}
+
+/// A line whose x only rises, cut to the lowest and the highest point of each two pixels.
+pub(super) fn thinned(line: &[Pixel]) -> Vec<Pixel> {
+    let columns = line.chunk_by(|a, b| (a[0] / 2.0).floor() == (b[0] / 2.0).floor());
+    let extremes = |column: &[Pixel]| {
+        let by_height = |a: &&Pixel, b: &&Pixel| a[1].total_cmp(&b[1]);
+        let ends = [
+            column.iter().min_by(by_height),
+            column.iter().max_by(by_height),
+        ];
+        let mut ends: Vec<Pixel> = ends.into_iter().flatten().copied().collect();
+        ends.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        ends
+    };
+    columns.flat_map(extremes).collect()
+}
