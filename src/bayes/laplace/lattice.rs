@@ -1,0 +1,114 @@
+//! The values of θ to integrate over: a lattice, grown from the peak while the density is high.
+
+use std::collections::BTreeSet;
+
+use super::point::{Corrector, Point};
+use crate::bayes::latent::{Conditional, Latent, Peak};
+use crate::bayes::linear::add_scaled;
+use crate::error::Result;
+use crate::memory;
+use crate::progress::Watcher;
+use crate::threads::Threads;
+
+/// The lattice is given up as unfinished beyond this size.
+const MOST_POINTS: usize = 3000;
+
+/// Points evaluated together. It is fixed so that the lattice does not depend on the threads.
+const WAVE: usize = 8;
+
+#[derive(Debug)]
+pub(super) struct Lattice {
+    /// The points that matter, with weights that sum to 1.
+    pub points: Vec<(f64, Point)>,
+    /// The distance between points, in standard deviations at the peak.
+    pub spacing: f64,
+    /// Whether the density has fallen away on every side.
+    pub is_complete: bool,
+}
+
+impl Lattice {
+    pub fn new(
+        latent: &Latent,
+        areas: usize,
+        peak: &Peak,
+        threads: &Threads,
+        watcher: &Watcher,
+    ) -> Result<Self> {
+        // Equal weights integrate a smooth bell very well even when they are far apart.
+        let size = peak.theta.len();
+        let (spacing, maps) = match size {
+            0 => (1.0, 1000),
+            1 => (0.5, 100),
+            2 => (1.0, 24),
+            3 => (1.4, 8),
+            4 => (1.7, 4),
+            _ => (2.0, 2),
+        };
+        let depth = 6.0 + 0.5 * size as f64;
+        let corrector = Corrector {
+            latent,
+            areas,
+            maps,
+        };
+        let evaluate = |index: usize, place: &[i32], floor: f64| {
+            let steps: Vec<f64> = place.iter().copied().map(f64::from).collect();
+            let mut theta = peak.theta.clone();
+            add_scaled(&mut theta, spacing, &peak.spread.times(&steps));
+            let at = Conditional::new(latent, &theta, &peak.predictors)?;
+            let point = (at.log_density > floor).then(|| corrector.point(index, theta, &at))?;
+            point
+                .log_density
+                .is_finite()
+                .then_some((point, at.log_density))
+        };
+
+        let mut seen = BTreeSet::from([vec![0; size]]);
+        // Each place waits with the density of the neighbour that found it.
+        let mut waiting = vec![(0f64, vec![0; size])];
+        let (mut points, mut done): (Vec<Point>, usize) = (Vec::new(), 0);
+        let (mut top, mut plain_top) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
+        while !waiting.is_empty() && points.len() < MOST_POINTS {
+            let bytes = 16.0 * (points.len() + WAVE) as f64 * latent.quantities() as f64;
+            memory::require(
+                "the Laplace fit",
+                bytes,
+                "use fewer terms, areas or periods",
+            )?;
+            waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let wave = waiting.split_off(waiting.len().saturating_sub(WAVE));
+            // Far down, the corrections are costly and, being expansions, could be wild.
+            let floor = plain_top - 2.0 * depth;
+            let found = threads.map(wave.len(), |at| evaluate(done + at, &wave[at].1, floor));
+            done += wave.len();
+            for ((_, place), found) in wave.into_iter().zip(found) {
+                let Some((point, plain)) = found else {
+                    continue;
+                };
+                (top, plain_top) = (top.max(point.log_density), plain_top.max(plain));
+                for (axis, step) in (0..size).flat_map(|axis| [(axis, -1), (axis, 1)]) {
+                    let mut next = place.clone();
+                    next[axis] += step;
+                    if point.log_density > top - depth && seen.insert(next.clone()) {
+                        waiting.push((point.log_density, next));
+                    }
+                }
+                points.push(point);
+            }
+            points.retain(|point| point.log_density > top - depth - 1.0);
+            watcher.report(done, done + waiting.len())?;
+        }
+        if points.is_empty() {
+            return Err(Peak::not_found());
+        }
+        let height = |point: &Point| (point.log_density - top).exp();
+        let total: f64 = points.iter().map(height).sum();
+        Ok(Self {
+            points: points
+                .into_iter()
+                .map(|point| (height(&point) / total, point))
+                .collect(),
+            spacing,
+            is_complete: waiting.iter().all(|place| place.0 < top - 0.6 * depth),
+        })
+    }
+}

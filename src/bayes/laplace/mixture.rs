@@ -1,0 +1,135 @@
+//! A posterior marginal as a mixture of slightly skewed normal distributions.
+
+use crate::bayes::fit::Estimate;
+use crate::bayes::numeric::{normal_cdf, normal_density, normal_quantile};
+
+/// The expansion that gives the skewness cannot be trusted beyond this.
+const MOST_SKEWNESS: f64 = 0.9;
+
+/// mean + scale · (exp(bend · z - bend²/2) - 1)/bend for a standard normal z: a shifted lognormal
+/// distribution, whose skewness is about 3 · bend. Single precision halves the memory of a fit,
+/// which holds one for each cell and value of θ.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Skewed {
+    mean: f64,
+    scale: f32,
+    bend: f32,
+}
+
+impl Skewed {
+    pub fn new(mean: f64, sd: f64, skewness: f64) -> Self {
+        let bend = match skewness.abs() > 1e-4 {
+            true => skewness.clamp(-MOST_SKEWNESS, MOST_SKEWNESS) / 3.0,
+            false => 1e-5,
+        };
+        let scale = (sd * bend.abs() / (bend * bend).exp_m1().sqrt()).max(1e-30);
+        Self {
+            mean,
+            scale: scale as f32,
+            bend: bend as f32,
+        }
+    }
+
+    /// The value at a standard score.
+    pub fn at(self, z: f64) -> f64 {
+        let bend = f64::from(self.bend);
+        self.mean + f64::from(self.scale) * ((bend * (z - 0.5 * bend)).exp() - 1.0) / bend
+    }
+
+    /// The distribution function and the density.
+    fn distribution(self, x: f64) -> (f64, f64) {
+        let (scale, bend) = (f64::from(self.scale), f64::from(self.bend));
+        let stretch = 1.0 + bend * (x - self.mean) / scale;
+        if !(stretch > 0.0 && stretch.is_finite()) {
+            return (f64::from(x > self.mean), 0.0);
+        }
+        let z = stretch.ln() / bend + 0.5 * bend;
+        (normal_cdf(z), normal_density(z) / (scale * stretch))
+    }
+}
+
+/// Parts with weights that sum to 1.
+#[derive(Debug)]
+pub(super) struct Mixture(pub Vec<(f64, Skewed)>);
+
+impl Mixture {
+    pub fn mean(&self) -> f64 {
+        self.0.iter().map(|(weight, part)| weight * part.mean).sum()
+    }
+
+    /// Values and weights that average a smooth function of the variable.
+    pub fn nodes(&self, normal: &[(f64, f64)]) -> Vec<(f64, f64)> {
+        let mut nodes = Vec::with_capacity(self.0.len() * normal.len());
+        for &(share, part) in &self.0 {
+            nodes.extend(
+                normal
+                    .iter()
+                    .map(|&(z, weight)| (part.at(z), share * weight)),
+            );
+        }
+        nodes
+    }
+
+    fn distribution(&self, x: f64) -> (f64, f64) {
+        self.0.iter().fold((0.0, 0.0), |sums, &(weight, part)| {
+            let (below, density) = part.distribution(x);
+            (sums.0 + weight * below, sums.1 + weight * density)
+        })
+    }
+
+    pub fn above(&self, x: f64) -> f64 {
+        (1.0 - self.distribution(x).0).clamp(0.0, 1.0)
+    }
+
+    /// Newton's method, kept between the parts' own quantiles.
+    fn quantile(&self, probability: f64) -> f64 {
+        let z = normal_quantile(probability);
+        let (mut low, mut high, mut x) = (f64::INFINITY, f64::NEG_INFINITY, 0.0);
+        for (weight, part) in &self.0 {
+            let own = part.at(z);
+            (low, high, x) = (low.min(own), high.max(own), x + weight * own);
+        }
+        for _ in 0..60 {
+            let (below, density) = self.distribution(x);
+            let next = x - (below - probability) / density;
+            if below < probability {
+                low = x
+            } else {
+                high = x
+            }
+            if !(low..=high).contains(&next) {
+                x = 0.5 * (low + high);
+            } else if (below - probability).abs() < 1e-3 * probability.min(1.0 - probability) {
+                return next;
+            } else {
+                x = next;
+            }
+        }
+        x
+    }
+
+    /// Summarises a rising function of the variable, given its [`Mixture::nodes`].
+    pub fn estimate(
+        &self,
+        nodes: &[(f64, f64)],
+        level: f64,
+        natural: impl Fn(f64) -> f64,
+    ) -> Estimate {
+        let (mean, variance) = moments(nodes.iter().map(|&(x, weight)| (natural(x), weight)));
+        Estimate::new(mean, variance.sqrt(), level, |p| natural(self.quantile(p)))
+    }
+}
+
+/// The mean and variance of values whose weights sum to 1.
+pub(super) fn moments(weighted: impl Iterator<Item = (f64, f64)>) -> (f64, f64) {
+    let mut weighted = weighted.peekable();
+    // Sums about a value of the sample itself do not cancel.
+    let origin = weighted.peek().map_or(0.0, |first| first.0);
+    let (sum, squares) = weighted.fold((0.0, 0.0), |(sum, squares), (value, weight)| {
+        (
+            sum + weight * (value - origin),
+            squares + weight * (value - origin).powi(2),
+        )
+    });
+    (origin + sum, (squares - sum * sum).abs())
+}

@@ -1,0 +1,285 @@
+//! One Markov chain on (θ, z), where z are the field's standard scores under a Gaussian
+//! approximation of its posterior given θ.
+//!
+//! The posterior is exactly evidence(θ) · N(z; 0, I) · exp(remainder), where the remainder is what
+//! the approximation's parabolas leave of the log likelihood. It is small, so θ and z are almost
+//! independent, and each can be drawn nearly afresh.
+
+use std::f64::consts::FRAC_PI_2;
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use super::proposal::Proposal;
+use crate::bayes::latent::{Conditional, Gaussian, Latent, Peak, Quadratic};
+use crate::bayes::linear::{add_scaled, dot};
+use crate::bayes::numeric::{normal_nodes, normals};
+use crate::error::Result;
+
+/// The most leapfrog steps in one move of the field.
+const MOST_STEPS: f64 = 48.0;
+
+/// The acceptance rates that the burn-in aims for.
+const FIELD_ACCEPTANCE: f64 = 0.88;
+const STRIDE_ACCEPTANCE: f64 = 0.4;
+
+/// The parabolas that best fit each count's log likelihood across its posterior. Unlike those at
+/// the mode, they leave a remainder with no linear or square part to add up over many areas.
+pub(super) fn average_parabolas(latent: &Latent, peak: &Peak) -> Result<Quadratic> {
+    let at_peak = Conditional::new(latent, &peak.theta, &peak.predictors);
+    let Conditional {
+        mut gaussian,
+        mut quadratic,
+        ..
+    } = at_peak.ok_or_else(Peak::not_found)?;
+    let nodes = normal_nodes();
+    for _ in 0..8 {
+        let centres = gaussian.fitted.apply(&gaussian.mean);
+        let variances = gaussian.covariance().variances(&gaussian.fitted);
+        let average = |count: usize| {
+            // Going half way keeps the iteration from swinging where variances are large.
+            let slope = 0.5 * quadratic.at(count, centres[count]).1;
+            let (half, sd) = (
+                (slope, 0.5 * quadratic.curvatures[count]),
+                variances[count].sqrt(),
+            );
+            nodes.iter().fold(half, |(slope, curvature), (z, weight)| {
+                let local = latent
+                    .likelihood
+                    .at(count, centres[count] + sd.min(3.0) * z);
+                (
+                    slope + 0.5 * weight * local.slope,
+                    curvature + 0.5 * weight * local.curvature,
+                )
+            })
+        };
+        let (slopes, curvatures) = (0..centres.len()).map(average).unzip();
+        let next = Quadratic {
+            centres,
+            slopes,
+            curvatures,
+        };
+        match Gaussian::new(latent, &peak.theta, &next) {
+            Some(better) => (gaussian, quadratic) = (better, next),
+            None => break,
+        }
+    }
+    Ok(quadratic)
+}
+
+/// A value of θ with its approximation.
+struct Setting<'a> {
+    theta: Vec<f64>,
+    gaussian: Gaussian<'a>,
+    log_evidence: f64,
+}
+
+impl<'a> Setting<'a> {
+    fn new(latent: &'a Latent, quadratic: &Quadratic, theta: Vec<f64>) -> Option<Self> {
+        let gaussian = Gaussian::new(latent, &theta, quadratic)?;
+        let log_evidence = gaussian.log_evidence(|count, eta| quadratic.at(count, eta).0);
+        Some(Self {
+            theta,
+            gaussian,
+            log_evidence,
+        })
+    }
+}
+
+/// A field with its remainder, and that remainder's slope in each count's predictor.
+struct Position {
+    field: Vec<f64>,
+    remainder: f64,
+    slopes: Vec<f64>,
+}
+
+impl Position {
+    fn new(latent: &Latent, quadratic: &Quadratic, gaussian: &Gaussian, z: &[f64]) -> Option<Self> {
+        let field = gaussian.field(z);
+        let (mut remainder, mut slopes) = (0.0, gaussian.fitted.apply(&field));
+        for (count, slot) in slopes.iter_mut().enumerate() {
+            let (exact, (value, slope)) = (
+                latent.likelihood.at(count, *slot),
+                quadratic.at(count, *slot),
+            );
+            remainder += exact.value - value;
+            *slot = exact.slope - slope;
+        }
+        remainder.is_finite().then_some(Self {
+            field,
+            remainder,
+            slopes,
+        })
+    }
+}
+
+pub(super) struct Chain<'a> {
+    latent: &'a Latent,
+    quadratic: &'a Quadratic,
+    rng: ChaCha8Rng,
+    proposal: Proposal,
+    setting: Setting<'a>,
+    scores: Vec<f64>,
+    position: Position,
+    /// The leapfrog step, as an angle.
+    step: f64,
+    stride: f64,
+    tuned: usize,
+}
+
+impl<'a> Chain<'a> {
+    /// Starts from the proposal, which is wider than the posterior, so that R-hat means something.
+    pub fn new(
+        latent: &'a Latent,
+        quadratic: &'a Quadratic,
+        peak: &Peak,
+        mut rng: ChaCha8Rng,
+    ) -> Result<Self> {
+        let proposal = Proposal::new(peak);
+        let start = (0..100).find_map(|_| {
+            let setting = Setting::new(latent, quadratic, proposal.jump(&mut rng))?;
+            let scores = normals(&mut rng, latent.size());
+            let position = Position::new(latent, quadratic, &setting.gaussian, &scores)?;
+            Some((setting, scores, position))
+        });
+        let (setting, scores, position) = start.ok_or_else(Peak::not_found)?;
+        let (step, stride, tuned) = (0.4, 0.7, 0);
+        Ok(Self {
+            latent,
+            quadratic,
+            rng,
+            proposal,
+            setting,
+            scores,
+            position,
+            step,
+            stride,
+            tuned,
+        })
+    }
+
+    /// One iteration. Returns the chances that the field's move and the steps of θ had.
+    pub fn advance(&mut self) -> (f64, f64) {
+        let size = self.setting.theta.len();
+        let rounds = size.div_ceil(2).min(8);
+        let mut steps = 0.0;
+        for _ in 0..rounds {
+            let jump = self.proposal.jump(&mut self.rng);
+            self.move_theta(jump);
+            let step = self
+                .proposal
+                .step(&self.setting.theta, self.stride, &mut self.rng);
+            steps += self.move_theta(step) / rounds as f64;
+        }
+        (self.move_field(), steps)
+    }
+
+    /// One iteration of burn-in, which tunes the moves.
+    pub fn tune(&mut self) {
+        let (field, steps) = self.advance();
+        self.tuned += 1;
+        let gain = 3.0 * (self.tuned as f64 + 5.0).powf(-0.6);
+        self.step = (self.step * (gain * (field - FIELD_ACCEPTANCE)).exp()).clamp(1e-5, FRAC_PI_2);
+        self.stride = (self.stride * (gain * (steps - STRIDE_ACCEPTANCE)).exp()).clamp(0.01, 1.0);
+        if self.tuned > 25 {
+            self.proposal.learn(&self.setting.theta);
+        }
+        if self.tuned.is_multiple_of(25) {
+            self.proposal.refit();
+        }
+    }
+
+    /// Moves θ with the scores held, so that the whole field moves with it.
+    fn move_theta(&mut self, theta: Vec<f64>) -> f64 {
+        let proposed = Setting::new(self.latent, self.quadratic, theta).and_then(|setting| {
+            let position =
+                Position::new(self.latent, self.quadratic, &setting.gaussian, &self.scores)?;
+            Some((setting, position))
+        });
+        let Some((setting, position)) = proposed else {
+            return 0.0;
+        };
+        let weight = |setting: &Setting, position: &Position| {
+            setting.log_evidence + position.remainder - self.proposal.log_density(&setting.theta)
+        };
+        let chance = chance(weight(&setting, &position) - weight(&self.setting, &self.position));
+        if self.rng.random::<f64>() < chance {
+            (self.setting, self.position) = (setting, position);
+        }
+        chance
+    }
+
+    /// Hamiltonian Monte Carlo in which the Gaussian part is solved exactly, as a rotation. A
+    /// quarter turn exchanges the scores for fresh ones.
+    fn move_field(&mut self) -> f64 {
+        // An occasional fine step frees a chain from places stiffer than those it was tuned on.
+        let fineness = if self.rng.random::<f64>() < 0.1 {
+            0.3
+        } else {
+            1.0
+        };
+        let turn = FRAC_PI_2 * self.rng.random_range(0.9..1.15);
+        let steps = (turn / (self.step * fineness)).ceil();
+        let (step, gaussian) = (turn / steps, &self.setting.gaussian);
+        let (sin, cos) = step.sin_cos();
+
+        let mut momentum = normals(&mut self.rng, self.scores.len());
+        let mut scores = self.scores.clone();
+        let energy =
+            |z: &[f64], p: &[f64], at: &Position| 0.5 * (dot(z, z) + dot(p, p)) - at.remainder;
+        let kick = |p: &mut [f64], time: f64, at: &Position| {
+            add_scaled(p, time, &gaussian.gradient(at.slopes.iter().copied()));
+        };
+        let before = energy(&scores, &momentum, &self.position);
+        kick(&mut momentum, 0.5 * step, &self.position);
+        let mut left = steps.min(MOST_STEPS) as usize;
+        let position = loop {
+            for (z, p) in scores.iter_mut().zip(&mut momentum) {
+                (*z, *p) = (cos * *z + sin * *p, cos * *p - sin * *z);
+            }
+            let Some(position) = Position::new(self.latent, self.quadratic, gaussian, &scores)
+            else {
+                return 0.0;
+            };
+            left -= 1;
+            kick(
+                &mut momentum,
+                if left == 0 { 0.5 * step } else { step },
+                &position,
+            );
+            if left == 0 {
+                break position;
+            }
+        };
+        let chance = chance(before - energy(&scores, &momentum, &position));
+        if self.rng.random::<f64>() < chance {
+            (self.scores, self.position) = (scores, position);
+        }
+        chance
+    }
+
+    /// The targets, then the hyperparameters on their natural scales.
+    pub fn quantities(&mut self, forecast: usize) -> Vec<f64> {
+        let theta = &self.setting.theta;
+        let mut walk = Vec::new();
+        if let Some(course) = self.latent.course() {
+            walk = course.walk(theta).0;
+            for score in normals(&mut self.rng, forecast) {
+                walk.push(walk[walk.len() - 1] + theta[course.sd].exp() * score);
+            }
+        }
+        let mut values = self.latent.targets.given(&walk).apply(&self.position.field);
+        let hypers = self.latent.hypers().iter().zip(theta);
+        values.extend(hypers.map(|(hyper, &theta)| hyper.natural(theta)));
+        values
+    }
+}
+
+/// The Metropolis acceptance probability.
+fn chance(log_ratio: f64) -> f64 {
+    if log_ratio.is_nan() {
+        0.0
+    } else {
+        log_ratio.min(0.0).exp()
+    }
+}

@@ -1,0 +1,324 @@
+//! The counts that a model is fitted to, with their covariates and geography.
+
+use std::borrow::Borrow;
+use std::collections::HashMap;
+
+use ndarray::ArrayView2;
+
+use super::periods::Periods;
+use crate::check;
+use crate::error::{Error, Result};
+use crate::geography::{Locations, Weights};
+use crate::study::{Baseline, Study};
+
+/// Counts for each area, or each area and period, of which some may be missing.
+///
+/// The baseline decides the likelihood and what *risk* means:
+///
+/// | Baseline | Cases | Risk |
+/// | --- | --- | --- |
+/// | [`Baseline::Population`] | Poisson, expected at the overall rate | relative to that rate |
+/// | [`Baseline::Expected`] | Poisson, with the expected counts as given | relative to them |
+/// | [`Baseline::Trials`] | binomial | a probability |
+///
+/// An area whose count is missing, or where nobody lives, stays in the map and is predicted.
+///
+/// ```
+/// use episcan::bayes::Observations;
+/// use episcan::study::Baseline;
+/// use episcan::Neighbours;
+///
+/// let cases = [Some(4.0), None, Some(11.0)];
+/// let data = Observations::new(Baseline::Expected, ["a", "b", "c"], cases, [5.0, 3.0, 7.0])?
+///     .with_neighbours(&Neighbours::from_lists([vec![1], vec![0, 2], vec![1]])?)?
+///     .with_covariate("deprivation", [0.1, 0.5, 0.8])?;
+/// assert_eq!((data.areas(), data.periods()), (3, 1));
+/// # Ok::<(), episcan::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Observations {
+    pub(super) kind: Baseline,
+    pub(super) ids: Vec<String>,
+    pub(super) labels: Periods,
+    /// Like the baseline and the covariates: all areas of one period, then of the next.
+    pub(super) cases: Vec<Option<f64>>,
+    pub(super) baseline: Vec<f64>,
+    pub(super) covariates: Vec<(String, Vec<f64>)>,
+    pub(super) weights: Option<Weights>,
+    pub(super) locations: Option<Locations>,
+}
+
+impl Observations {
+    /// The counts of one period. Each case count is a number, or an `Option` that is `None` where
+    /// it is missing.
+    ///
+    /// # Errors
+    /// If the lengths differ, an id is repeated, a value is negative or not finite, an area has
+    /// cases but no baseline, or no area has both a count and a baseline. For
+    /// [`Baseline::Trials`], also if a value is fractional or the cases exceed the population.
+    pub fn new(
+        kind: Baseline,
+        ids: impl IntoIterator<Item: ToString>,
+        cases: impl IntoIterator<Item: Into<Option<f64>>>,
+        baseline: impl IntoIterator<Item: Borrow<f64>>,
+    ) -> Result<Self> {
+        let cases = cases.into_iter().map(Into::into).collect();
+        Self::checked(
+            kind,
+            texts(ids),
+            Periods::default(),
+            cases,
+            check::collect(baseline),
+        )
+    }
+
+    /// The counts of a study, with its locations.
+    ///
+    /// # Errors
+    /// If the study is of cases among people, and a count is fractional.
+    pub fn from_study(study: &Study) -> Result<Self> {
+        let ids = (0..study.areas()).map(|area| study.locations().id(area));
+        Self::new(
+            study.kind(),
+            ids,
+            study.cases().iter().copied(),
+            study.baseline(),
+        )?
+        .with_locations(study.locations())
+    }
+
+    /// Counts with a row for each area and a column for each period. The periods are given by
+    /// their labels, earliest first, and are equally far apart.
+    ///
+    /// # Errors
+    /// As [`Observations::new`]; also if there is only one period, a label is repeated, or labels
+    /// that are numbers do not rise in equal steps.
+    pub fn panel<T: Copy + Into<Option<f64>>>(
+        kind: Baseline,
+        ids: impl IntoIterator<Item: ToString>,
+        periods: impl IntoIterator<Item: ToString>,
+        cases: ArrayView2<'_, T>,
+        baseline: ArrayView2<'_, f64>,
+    ) -> Result<Self> {
+        let (ids, periods) = (texts(ids), Periods::new(texts(periods))?);
+        let shape = (ids.len(), periods.count());
+        let cases = by_period("cases", cases, shape)?
+            .into_iter()
+            .map(Into::into);
+        let baseline = by_period("the baseline", baseline, shape)?;
+        Self::checked(kind, ids, periods, cases.collect(), baseline)
+    }
+
+    fn checked(
+        kind: Baseline,
+        ids: Vec<String>,
+        labels: Periods,
+        cases: Vec<Option<f64>>,
+        baseline: Vec<f64>,
+    ) -> Result<Self> {
+        check::at_least("the number of areas", ids.len(), 1)?;
+        let mut seen: HashMap<&str, usize> = HashMap::new();
+        for (second, id) in ids.iter().enumerate() {
+            if let Some(first) = seen.insert(id, second) {
+                return Err(Error::RepeatedId {
+                    id: id.clone(),
+                    first,
+                    second,
+                });
+            }
+        }
+        check::length("cases", cases.len(), ids.len() * labels.count())?;
+        check::length("the baseline", baseline.len(), cases.len())?;
+        let columns = cases.chunks(ids.len()).zip(baseline.chunks(ids.len()));
+        for (period, (cases, baseline)) in columns.enumerate() {
+            let cases: Vec<f64> = cases.iter().map(|count| count.unwrap_or(0.0)).collect();
+            check_counts(kind, &cases, baseline, &labels.during(period))
+                .map_err(|e| e.with_ids(&ids))?;
+        }
+        let (covariates, weights, locations) = (Vec::new(), None, None);
+        let data = Self {
+            kind,
+            ids,
+            labels,
+            cases,
+            baseline,
+            covariates,
+            weights,
+            locations,
+        };
+        if data.informative().next().is_none() {
+            return Err(Error::undefined(
+                "a map of risk",
+                "no area has both a count and a baseline above 0",
+            ));
+        }
+        Ok(data)
+    }
+
+    /// Says which areas are neighbours, from `&Neighbours` or from [`Weights`]. A link of weight
+    /// 0 is no link.
+    ///
+    /// # Errors
+    /// If the graph has another number of areas, or a link and its reverse differ.
+    pub fn with_neighbours(mut self, neighbours: impl Into<Weights>) -> Result<Self> {
+        let weights: Weights = neighbours.into();
+        check::length(
+            "the neighbour graph",
+            weights.neighbours().areas(),
+            self.areas(),
+        )?;
+        for (from, to, weight) in weights.links() {
+            let back = weights.get(to, from);
+            if (weight - back).abs() <= 1e-9 * weight.max(back) {
+                continue;
+            }
+            let problem = match weights.neighbours().of(to).contains(&from) {
+                true => format!(
+                    "has weight {weight}, but its reverse has {back}; a CAR effect needs symmetric \
+                     weights, which row-standardised ones are not"
+                ),
+                false => "has no reverse; a CAR effect needs a symmetric graph, so add the \
+                          reverse of every link"
+                    .into(),
+            };
+            let (from, to) = (from.into(), to.into());
+            return Err(Error::InvalidLink { from, to, problem }.with_ids(&self.ids));
+        }
+        self.weights = Some(weights);
+        Ok(self)
+    }
+
+    /// Gives the centroids, in the order of the areas. Only a Matérn field needs them.
+    ///
+    /// # Errors
+    /// If there is not one for each area.
+    pub fn with_locations(mut self, locations: &Locations) -> Result<Self> {
+        check::length("the locations", locations.areas(), self.areas())?;
+        self.locations = Some(locations.clone());
+        Ok(self)
+    }
+
+    /// Adds a covariate with one value for each area, which makes the fit an ecological
+    /// regression. Its coefficient is reported under `name`.
+    ///
+    /// # Errors
+    /// If there is not a finite value for each area.
+    pub fn with_covariate(
+        self,
+        name: impl Into<String>,
+        values: impl IntoIterator<Item: Borrow<f64>>,
+    ) -> Result<Self> {
+        let (name, values) = (name.into(), check::collect(values));
+        check::length(
+            &format!("the covariate {name:?}"),
+            values.len(),
+            self.areas(),
+        )?;
+        let values = values.repeat(self.periods());
+        self.with_column(name, values)
+    }
+
+    /// Adds a covariate with a row for each area and a column for each period.
+    ///
+    /// # Errors
+    /// If there is not a finite value for each area and period.
+    pub fn with_changing_covariate(
+        self,
+        name: impl Into<String>,
+        values: ArrayView2<'_, f64>,
+    ) -> Result<Self> {
+        let (name, shape) = (name.into(), (self.areas(), self.periods()));
+        let values = by_period(&format!("the covariate {name:?}"), values, shape)?;
+        self.with_column(name, values)
+    }
+
+    fn with_column(mut self, name: String, values: Vec<f64>) -> Result<Self> {
+        for (period, values) in values.chunks(self.areas()).enumerate() {
+            let what = format!("the covariate {name:?}{}", self.labels.during(period));
+            let is_valid = |value: f64| value.abs() <= 1e100;
+            check::each(&what, values, "a finite number within ±1e100", is_valid)
+                .map_err(|e| e.with_ids(&self.ids))?;
+        }
+        self.covariates.push((name, values));
+        Ok(self)
+    }
+
+    /// The number of areas.
+    pub fn areas(&self) -> usize {
+        self.ids.len()
+    }
+
+    /// The number of periods, which is 1 unless the counts are a panel.
+    pub fn periods(&self) -> usize {
+        self.labels.count()
+    }
+
+    /// The cells that say something about risk, each with its cases and baseline.
+    pub(super) fn informative(&self) -> impl Iterator<Item = (usize, f64, f64)> + '_ {
+        let cells = self.cases.iter().zip(&self.baseline).enumerate();
+        cells.filter_map(|(cell, (&cases, &baseline))| {
+            cases
+                .filter(|_| baseline > 0.0)
+                .map(|cases| (cell, cases, baseline))
+        })
+    }
+
+    /// All cases over the baseline of the cells that have a count.
+    pub(super) fn overall_rate(&self) -> f64 {
+        let cases: f64 = self.informative().map(|cell| cell.1).sum();
+        cases / self.informative().map(|cell| cell.2).sum::<f64>()
+    }
+}
+
+fn check_counts(kind: Baseline, cases: &[f64], baseline: &[f64], during: &str) -> Result<()> {
+    let name = match kind {
+        Baseline::Expected => format!("expected count{during}"),
+        _ => format!("population{during}"),
+    };
+    check::amounts(&format!("the case count{during}"), cases)?;
+    check::amounts(&format!("the {name}"), baseline)?;
+    for (area, (&cases, &people)) in cases.iter().zip(baseline).enumerate() {
+        let area = area.into();
+        if cases > 0.0 && people == 0.0 {
+            return Err(Error::CasesWithoutBaseline {
+                area,
+                cases,
+                baseline: name,
+            });
+        }
+        if kind == Baseline::Trials && cases > people {
+            return Err(Error::MoreCasesThanPeople {
+                area,
+                cases,
+                people,
+            });
+        }
+    }
+    if kind == Baseline::Trials {
+        check::whole(&format!("the binomial case count{during}"), cases)?;
+        check::whole(&format!("the binomial {name}"), baseline)?;
+    }
+    Ok(())
+}
+
+fn texts(items: impl IntoIterator<Item: ToString>) -> Vec<String> {
+    items.into_iter().map(|item| item.to_string()).collect()
+}
+
+fn by_period<T: Copy>(
+    what: &str,
+    table: ArrayView2<'_, T>,
+    (areas, periods): (usize, usize),
+) -> Result<Vec<T>> {
+    check::length(
+        &format!("each period's column of {what}"),
+        table.nrows(),
+        areas,
+    )?;
+    check::length(
+        &format!("each area's row of {what}"),
+        table.ncols(),
+        periods,
+    )?;
+    Ok(table.t().iter().copied().collect())
+}

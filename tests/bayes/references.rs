@@ -1,0 +1,239 @@
+//! Both methods against long runs of Stan.
+
+use episcan::Study;
+use episcan::bayes::{Fit, Laplace, Matern, Mcmc, Model, Observations, Prior, Smoothness};
+use episcan::datasets::north_carolina;
+use episcan::ndarray::Array2;
+use episcan::study::Baseline;
+use serde_json::Value;
+
+use crate::common::{Csv, assert_close, reference, shared};
+
+fn scotland(graph: &str) -> Observations {
+    let table = Csv::data("scotland/areas.csv");
+    let study = Study::standardised(
+        table.locations(),
+        table.numbers("cases"),
+        table.numbers("expected"),
+    );
+    let neighbours = table.neighbours(shared(&format!("data/scotland/{graph}.gal")));
+    let data = Observations::from_study(&study.unwrap()).unwrap();
+    let data = data
+        .with_covariate("outdoor", table.numbers("outdoor"))
+        .unwrap();
+    data.with_neighbours(&neighbours).unwrap()
+}
+
+fn glasgow() -> Observations {
+    let (areas, panel) = (
+        Csv::data("glasgow/areas.csv"),
+        Csv::data("glasgow/panel.csv"),
+    );
+    let table = |name| Array2::from_shape_vec((5, 271), panel.numbers(name)).unwrap();
+    let (cases, expected) = (table("cases"), table("expected"));
+    let data = Observations::panel(
+        Baseline::Expected,
+        areas.text("id"),
+        2007..=2011,
+        cases.t(),
+        expected.t(),
+    );
+    data.unwrap()
+        .with_neighbours(&areas.neighbours(shared("data/glasgow/areas.gal")))
+        .unwrap()
+}
+
+/// The largest gap between means in posterior sds, and between sds as a share.
+fn gaps(pairs: impl Iterator<Item = [f64; 4]>) -> (f64, f64) {
+    pairs.fold(
+        (0.0, 0.0),
+        |(means, sds), [mean, sd, their_mean, their_sd]| {
+            (
+                means.max((mean - their_mean).abs() / their_sd),
+                sds.max((sd / their_sd - 1.0).abs()),
+            )
+        },
+    )
+}
+
+fn risk_gaps(ours: &Fit, theirs: &Fit) -> (f64, f64) {
+    let pairs = ours.areas.iter().zip(&theirs.areas);
+    gaps(pairs.map(|(a, b)| [a.risk_mean, a.risk_sd, b.risk_mean, b.risk_sd]))
+}
+
+fn assert_agrees(fit: &Fit, stan: &Value) {
+    let number = |value: &Value| value.as_f64().unwrap();
+    assert_eq!(fit.areas.len(), stan["ids"].as_array().unwrap().len());
+    let risks = gaps(fit.areas.iter().enumerate().map(|(at, area)| {
+        assert_eq!(area.id, stan["ids"][at]);
+        if let Some(exceedance) = stan["exceedance"][at].as_f64() {
+            assert_close(area.exceedance, exceedance, 0.045);
+        }
+        [
+            area.risk_mean,
+            area.risk_sd,
+            number(&stan["risk_mean"][at]),
+            number(&stan["risk_sd"][at]),
+        ]
+    }));
+    assert_eq!(
+        fit.parameters.len(),
+        stan["parameters"].as_object().unwrap().len()
+    );
+    let parameters = gaps(fit.parameters.iter().map(|(name, ours)| {
+        let [mean, sd, lower, upper] =
+            ["mean", "sd", "q025", "q975"].map(|key| number(&stan["parameters"][name][key]));
+        assert_close(ours.lower, lower, 0.4 * sd);
+        assert_close(ours.upper, upper, 0.4 * sd);
+        [ours.mean, ours.sd, mean, sd]
+    }));
+    let rhats = fit
+        .areas
+        .iter()
+        .map(|area| area.rhat)
+        .chain(fit.parameters.values().map(|p| p.rhat));
+    let sizes = fit
+        .areas
+        .iter()
+        .map(|area| area.ess_bulk)
+        .chain(fit.parameters.values().map(|p| p.ess_bulk));
+    let [dic, waic, qr90] = ["dic", "waic", "qr90"].map(|key| number(&stan[key]));
+    println!(
+        "{} by {}: risks {risks:.3?}, parameters {parameters:.3?}, DIC {:+.1}, WAIC {:+.1}, R-hat {:.4?}, ESS {:.0?}",
+        fit.model.name(),
+        fit.method,
+        fit.dic - dic,
+        fit.waic - waic,
+        rhats.flatten().reduce(f64::max),
+        sizes.flatten().reduce(f64::min),
+    );
+    assert!(fit.converged, "{fit}");
+    assert!(risks.0.max(parameters.0) < 0.15 && risks.1.max(parameters.1) < 0.12);
+    assert_close(fit.dic, dic, 4.0);
+    assert_close(fit.waic, waic, 4.0);
+    assert_close(fit.qr90.mean, qr90, 0.15 * fit.qr90.sd);
+}
+
+fn check(name: &str, model: Model, data: Observations) {
+    let stan = reference(&format!("mapping-{name}.json"));
+    assert_agrees(&Mcmc::new().fit(&model, &data).unwrap(), &stan);
+    assert_agrees(&Laplace::new().fit(&model, &data).unwrap(), &stan);
+}
+
+#[test]
+#[ignore = "needs EPISCAN_REFERENCE"]
+fn north_carolina_lognormal() {
+    let data = Observations::from_study(&north_carolina().unwrap().study().unwrap()).unwrap();
+    check(
+        "north-carolina-lognormal",
+        Model::lognormal().prior(Prior::gamma(0.5, 0.0005)),
+        data,
+    );
+}
+
+#[test]
+#[ignore = "needs EPISCAN_REFERENCE"]
+fn north_carolina_binomial() {
+    let nc = north_carolina().unwrap();
+    let study = Study::bernoulli(nc.locations, &nc.deaths_74, &nc.births_74).unwrap();
+    let nonwhite = nc
+        .nonwhite_74
+        .iter()
+        .zip(&nc.births_74)
+        .map(|(some, all)| some / all);
+    let data = Observations::from_study(&study)
+        .unwrap()
+        .with_covariate("nonwhite", nonwhite)
+        .unwrap();
+    let data = data.with_neighbours(&nc.neighbours).unwrap();
+    check(
+        "north-carolina-binomial",
+        Model::bym().prior(Prior::gamma(1.0, 0.01)),
+        data,
+    );
+}
+
+#[test]
+#[ignore = "needs EPISCAN_REFERENCE"]
+fn scotland_bym() {
+    check(
+        "scotland-bym",
+        Model::bym().prior(Prior::gamma(0.5, 0.0005)),
+        scotland("connected"),
+    );
+}
+
+#[test]
+#[ignore = "needs EPISCAN_REFERENCE"]
+fn scotland_bym2_with_islands() {
+    check("scotland-bym2-islands", Model::bym2(), scotland("islands"));
+}
+
+#[test]
+#[ignore = "needs EPISCAN_REFERENCE"]
+fn glasgow_independent_trends() {
+    check(
+        "glasgow-trend-iid",
+        Model::ufrgs_1().prior(Prior::gamma(0.001, 0.001)),
+        glasgow(),
+    );
+}
+
+#[test]
+#[ignore = "needs EPISCAN_REFERENCE"]
+fn glasgow_car_trends() {
+    check(
+        "glasgow-trend-car",
+        Model::ufrgs_2().prior(Prior::gamma(0.001, 0.001)),
+        glasgow(),
+    );
+}
+
+#[test]
+#[ignore = "needs EPISCAN_REFERENCE"]
+fn laplace_agrees_with_the_sampler_on_the_sparse_counts_of_minas_gerais() {
+    let table = Csv::data("minas-gerais/areas.csv");
+    let study = Study::poisson(
+        table.locations(),
+        table.numbers("cases"),
+        table.numbers("population"),
+    );
+    let neighbours = table.neighbours(shared("data/minas-gerais/areas.gal"));
+    let data = Observations::from_study(&study.unwrap())
+        .unwrap()
+        .with_neighbours(&neighbours)
+        .unwrap();
+    let sampled = Mcmc::new().fit(&Model::bym2(), &data).unwrap();
+    let approximate = Laplace::new().fit(&Model::bym2(), &data).unwrap();
+    let found = risk_gaps(&approximate, &sampled);
+    println!("{sampled}{approximate}Minas Gerais, Laplace against MCMC: {found:.3?}");
+    assert!(sampled.converged && approximate.converged);
+    assert!(found.0 < 0.15 && found.1 < 0.12);
+}
+
+#[test]
+#[ignore = "needs EPISCAN_REFERENCE"]
+fn the_sparse_matern_field_agrees_with_the_dense_one_on_scotland() {
+    let data = scotland("connected");
+    for smoothness in [
+        Smoothness::Half,
+        Smoothness::ThreeHalves,
+        Smoothness::FiveHalves,
+    ] {
+        let fit = |field: Matern| Laplace::new().fit(&Model::matern(field), &data).unwrap();
+        let (sparse, dense) = (
+            fit(smoothness.into()),
+            fit(Matern::new(smoothness).neighbours(56)),
+        );
+        let risks = risk_gaps(&sparse, &dense);
+        let pairs = sparse.parameters.values().zip(dense.parameters.values());
+        let parameters = gaps(pairs.map(|(a, b)| [a.mean, a.sd, b.mean, b.sd]));
+        println!(
+            "{smoothness:?}: risks {risks:.3?}, parameters {parameters:.3?}, DIC {:+.2} {}",
+            sparse.dic - dense.dic,
+            sparse.method
+        );
+        assert!(risks.0.max(parameters.0) < 0.15 && risks.1 < 0.12);
+        assert_close(sparse.dic, dense.dic, 1.0);
+    }
+}
