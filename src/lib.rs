@@ -1,6 +1,7 @@
 //! Spatial epidemiology: find disease clusters on a map, say whether they are chance, and map risk.
 
 mod check;
+mod classical;
 mod digest;
 mod error;
 mod memory;

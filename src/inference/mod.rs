@@ -4,6 +4,9 @@
 //! [`NullModel`](crate::NullModel). The outcomes are a [`NullDistribution`], which can be stored
 //! and merged, and read by rank ([`NullSample`]), by a fitted tail ([`Gumbel`]), or within groups
 //! of like outcomes ([`Groups`]).
+//!
+//! A statistic that also knows its data and its usual null model is a [`HypothesisTest`]. The
+//! general, focused and global tests all are, and all give a [`TestResult`].
 
 mod combine;
 mod conditional;
@@ -11,6 +14,8 @@ mod distribution;
 mod engine;
 mod groups;
 mod gumbel;
+mod hypothesis;
+mod ranked;
 mod sample;
 mod test;
 
@@ -20,5 +25,7 @@ pub use distribution::NullDistribution;
 pub use engine::MonteCarlo;
 pub use groups::{Group, Groups};
 pub use gumbel::{Gumbel, GumbelTail};
+pub use hypothesis::{Circle, HypothesisTest, TestResult, TestSummary};
+pub use ranked::Ranked;
 pub use sample::NullSample;
 pub use test::MonteCarloTest;

@@ -5,6 +5,8 @@
 //! | [`Multinomial`] | the observed total of cases falls on the areas in proportion to their baseline | the overall rate comes from the same data |
 //! | [`Poisson`] | each area's count is independent, with a known mean | the expected counts come from outside |
 //! | [`Bernoulli`] | the observed total of cases falls on distinct people | cases and controls, or a common condition |
+//! | [`NegativeBinomial`] | each area has an independent risk of its own | counts are overdispersed, and the question is whether high risks lie together |
+//! | [`Permutation`] | the observed rates or values are shuffled among the areas | the areas vary alike, and the question is autocorrelation |
 //!
 //! Every sampler is exact to double precision: none approximates a distribution by another.
 
@@ -12,11 +14,17 @@ mod alias;
 mod bernoulli;
 mod discrete;
 mod multinomial;
+mod negative_binomial;
+mod overall_rate;
+mod permutation;
 mod poisson;
 mod rng;
 
 pub use bernoulli::Bernoulli;
 pub use multinomial::Multinomial;
+pub use negative_binomial::NegativeBinomial;
+pub use overall_rate::OverallRate;
+pub use permutation::Permutation;
 pub use poisson::Poisson;
 pub use rng::ReplicateRng;
 

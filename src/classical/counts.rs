@@ -1,0 +1,103 @@
+//! What a test of counts expects of each map.
+
+use crate::error::{Error, Result};
+use crate::inference::TestSummary;
+use crate::null::{self, NullModel, OverallRate, Poisson};
+use crate::study::{Baseline, Study};
+
+/// A study with cases, and the rule that gives any map of it its expected counts.
+#[derive(Debug, Clone)]
+pub(crate) struct Counts {
+    pub(crate) study: Study,
+    pub(crate) rate: OverallRate,
+}
+
+impl Counts {
+    /// Sums of fractional cases that come this near a whole number have reached it.
+    pub(crate) const ROUNDING: f64 = 1e-9;
+
+    pub(crate) fn new(study: &Study) -> Result<Self> {
+        if study.total_cases().round() < 1.0 {
+            let reason = format!(
+                "the map has {} cases, and needs at least 1",
+                study.total_cases()
+            );
+            return Err(Error::undefined("the test", reason));
+        }
+        Ok(Self {
+            study: study.clone(),
+            rate: OverallRate::Estimated,
+        })
+    }
+
+    /// Checks the `k` of Besag and Newell's circles, and returns the total that reaches it.
+    pub(crate) fn require_cases(&self, k: usize) -> Result<f64> {
+        let (total, enough) = (self.study.total_cases(), k as f64 * (1.0 - Self::ROUNDING));
+        if k == 0 || enough > total {
+            let requirement = format!("from 1 to the map's total of {total:.2} cases");
+            return Err(Error::invalid_setting(
+                "k, the cases in a circle,",
+                k,
+                requirement,
+            ));
+        }
+        Ok(enough)
+    }
+
+    /// How many areas have a baseline; a comparison among areas needs two.
+    pub(crate) fn require_inhabited(&self) -> Result<usize> {
+        match self.study.baseline().iter().filter(|&&n| n > 0.0).count() {
+            0 | 1 => Err(Error::undefined(
+                "the test",
+                "it needs two areas with people at risk",
+            )),
+            areas => Ok(areas),
+        }
+    }
+
+    /// The cases that one unit of baseline expects on this map.
+    pub(crate) fn rate_of(&self, cases: &[f64]) -> f64 {
+        self.rate_at(cases.iter().sum())
+    }
+
+    /// The same for a map with this total.
+    pub(crate) fn rate_at(&self, total: f64) -> f64 {
+        match (self.rate, self.study.kind()) {
+            (OverallRate::Estimated, _) => total / self.study.total_baseline(),
+            (OverallRate::Known, Baseline::Expected) => 1.0,
+            (OverallRate::Known, _) => self.study.total_cases() / self.study.total_baseline(),
+        }
+    }
+
+    pub(crate) fn observed_rate(&self) -> f64 {
+        self.rate_at(self.study.total_cases())
+    }
+
+    /// Each area's baseline beside its cases on this map, for the areas that have one.
+    pub(crate) fn inhabited<'a>(&'a self, cases: &'a [f64]) -> impl Iterator<Item = (f64, f64)> {
+        let areas = cases.iter().zip(self.study.baseline());
+        areas.filter(|(_, n)| **n > 0.0).map(|(y, n)| (*y, *n))
+    }
+
+    /// The variance of counts under the usual null over that of multinomial counts. It is below
+    /// 1 where nobody can be a case twice.
+    pub(crate) fn variance_factor(&self) -> f64 {
+        let (people, cases) = (self.study.total_baseline(), self.study.total_cases());
+        match (self.rate, self.study.kind()) {
+            (OverallRate::Estimated, Baseline::Trials) => (people - cases) / (people - 1.0),
+            _ => 1.0,
+        }
+    }
+
+    pub(crate) fn null(&self) -> Box<dyn NullModel> {
+        match self.rate {
+            OverallRate::Estimated => null::fixed_total(&self.study),
+            OverallRate::Known => Box::new(Poisson::of(&self.study)),
+        }
+    }
+
+    /// Starts a summary that records the rate.
+    pub(crate) fn summary(&self, statistic: f64) -> TestSummary {
+        TestSummary::new(statistic).setting("overall_rate", self.rate)
+    }
+}

@@ -1,0 +1,228 @@
+//! The score test of risk that rises with exposure.
+
+use std::borrow::Borrow;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::rings::Sources;
+use crate::check;
+use crate::classical::{Counts, tails, zero_if_rounding};
+use crate::error::{Error, Result};
+use crate::inference::{HypothesisTest, TestSummary};
+use crate::null::{NullModel, OverallRate};
+use crate::statistic::TestStatistic;
+use crate::study::Study;
+
+/// How exposure falls with the distance d from the nearest source.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Exposure {
+    /// 1 / d.
+    #[default]
+    InverseDistance,
+    /// 1 / d, where d is taken as at least this distance.
+    InverseDistanceBeyond(f64),
+    /// exp(-d / this scale).
+    Exponential(f64),
+}
+
+impl fmt::Display for Exposure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::InverseDistance => f.write_str("1/d"),
+            Self::InverseDistanceBeyond(least) => write!(f, "1/max(d, {least})"),
+            Self::Exponential(scale) => write!(f, "exp(-d/{scale})"),
+        }
+    }
+}
+
+/// Does risk rise with an exposure g? U = Σ g (y - E).
+///
+/// It is the most powerful test against a small effect in proportion to g. If no g can be stated,
+/// use [`Stone`](super::Stone)'s test.
+///
+/// The asymptotic p-value is normal. Its `variance` is Σg²E - (ΣgE)² / ΣE when the overall rate is
+/// estimated, and Σg²E when it is [known](OverallRate::Known); the detail `known_rate_p_value`
+/// always uses the second, as older papers do. When a few areas near the source carry most of the
+/// weight, U is skewed and the normal p-value is too small: rely on the Monte Carlo one.
+///
+/// ```
+/// use episcan::MonteCarlo;
+/// use episcan::focused::{Exposure, Score};
+/// use episcan::inference::HypothesisTest;
+///
+/// let study = episcan::datasets::new_york()?.study()?;
+/// let test = Score::new(&study, [[-0.14, -67.19]], Exposure::InverseDistance)?;
+/// assert!(test.run(&MonteCarlo::new(999))?.p_value < 0.01);
+/// # Ok::<(), episcan::Error>(())
+/// ```
+///
+/// Waller, Turnbull, Clark and Nasca (1992), Chronic disease surveillance and testing of
+/// clustering of disease and exposure, *Environmetrics* 3. Lawson (1993), On the analysis of
+/// mortality events associated with a prespecified fixed point, *Journal of the Royal Statistical
+/// Society A* 156.
+#[derive(Debug, Clone)]
+pub struct Score {
+    counts: Counts,
+    exposures: Vec<f64>,
+    /// Σ g times the baseline.
+    weighted_baseline: f64,
+    /// Σ |g| E, the scale of the rounding in U.
+    size: f64,
+    origin: Option<(Sources, Exposure)>,
+}
+
+impl Score {
+    /// The test about one source, or about the nearest of several, in the study's coordinates.
+    ///
+    /// # Errors
+    /// If there is no case or no source, a source's coordinates are impossible, the exposure's
+    /// distance is not positive, or with 1 / d a source stands on the centroid of an inhabited
+    /// area.
+    pub fn new(
+        study: &Study,
+        sources: impl IntoIterator<Item: Borrow<[f64; 2]>>,
+        exposure: Exposure,
+    ) -> Result<Self> {
+        let sources = Sources::new(study, sources)?;
+        if let Exposure::InverseDistanceBeyond(distance) | Exposure::Exponential(distance) =
+            exposure
+        {
+            check::positive("the exposure's distance", distance)?;
+        }
+        let slack = sources.slack();
+        let of_area = |(area, distance): (usize, f64)| match exposure {
+            _ if study.baseline()[area] == 0.0 => Ok(0.0),
+            Exposure::InverseDistance if distance <= slack => Err(Error::undefined(
+                "the exposure 1/d",
+                format!(
+                    "a source stands on the centroid of {}; set a least distance, use an \
+                     exponential exposure, or give each area's exposure",
+                    study.locations().area(area)
+                ),
+            )),
+            Exposure::InverseDistance => Ok(distance.recip()),
+            Exposure::InverseDistanceBeyond(least) => Ok(distance.max(least).recip()),
+            Exposure::Exponential(scale) => Ok(libm::exp(-distance / scale)),
+        };
+        let exposures = sources
+            .distances(study)
+            .into_iter()
+            .enumerate()
+            .map(of_area);
+        let test = Self::with_exposures(study, exposures.collect::<Result<Vec<f64>>>()?)?;
+        Ok(Self {
+            origin: Some((sources, exposure)),
+            ..test
+        })
+    }
+
+    /// The test of each area's own exposure, such as a modelled concentration.
+    ///
+    /// # Errors
+    /// If there is no case, or not one finite exposure for each area.
+    pub fn with_exposures(
+        study: &Study,
+        exposures: impl IntoIterator<Item: Borrow<f64>>,
+    ) -> Result<Self> {
+        let exposures = check::collect(exposures);
+        check::length("the exposure", exposures.len(), study.areas())?;
+        check::each(
+            "the exposure",
+            &exposures,
+            "a finite number within ±1e100",
+            |g| g.abs() <= 1e100,
+        )
+        .map_err(|error| study.locations().name(error))?;
+        Ok(Self {
+            counts: Counts::new(study)?,
+            weighted_baseline: dot(&exposures, study.baseline()),
+            size: exposures
+                .iter()
+                .zip(study.expected())
+                .map(|(g, e)| g.abs() * e)
+                .sum(),
+            exposures,
+            origin: None,
+        })
+    }
+
+    /// Says where the overall rate comes from. By default it is estimated.
+    #[must_use]
+    pub fn overall_rate(mut self, rate: OverallRate) -> Self {
+        self.counts.rate = rate;
+        self
+    }
+
+    /// Σ g y on the observed map.
+    pub(super) fn weighted_cases(&self) -> f64 {
+        dot(&self.exposures, self.observed())
+    }
+
+    /// Σ (g - centre)² E.
+    fn spread(&self, centre: f64) -> f64 {
+        let terms = self
+            .counts
+            .inhabited(&self.exposures)
+            .map(|(g, n)| (g - centre) * (g - centre) * n);
+        terms.sum::<f64>() * self.counts.observed_rate()
+    }
+}
+
+fn dot(first: &[f64], second: &[f64]) -> f64 {
+    first.iter().zip(second).map(|(a, b)| a * b).sum()
+}
+
+impl TestStatistic for Score {
+    type Outcome = f64;
+
+    fn evaluate(&self, cases: &[f64]) -> f64 {
+        let u = dot(&self.exposures, cases) - self.weighted_baseline * self.counts.rate_of(cases);
+        zero_if_rounding(u, self.size)
+    }
+
+    fn name(&self) -> String {
+        "Score".into()
+    }
+
+    fn cells(&self) -> Option<usize> {
+        Some(self.observed().len())
+    }
+}
+
+impl HypothesisTest for Score {
+    fn observed(&self) -> &[f64] {
+        self.counts.study.cases()
+    }
+
+    fn usual_null(&self) -> Box<dyn NullModel> {
+        self.counts.null()
+    }
+
+    fn summary(&self) -> Result<TestSummary> {
+        let (u, known) = (self.evaluate(self.observed()), self.spread(0.0));
+        let variance = match self.counts.rate {
+            OverallRate::Estimated => {
+                self.spread(self.weighted_baseline / self.counts.study.total_baseline())
+            }
+            OverallRate::Known => known,
+        };
+        if variance <= 1e-24 * known {
+            return Err(Error::undefined(
+                "the score test",
+                "everybody has the same exposure; check the sources and the exposure's distance against the map's unit",
+            ));
+        }
+        let summary = self
+            .counts
+            .summary(u)
+            .detail("known_rate_p_value", tails::normal(u / known.sqrt()));
+        let summary = summary.normal(Some((0.0, variance * self.counts.variance_factor())), 1.0);
+        Ok(match &self.origin {
+            Some((sources, exposure)) => sources.record(summary).setting("exposure", exposure),
+            None => summary.setting("exposure", "given"),
+        })
+    }
+}

@@ -1,0 +1,129 @@
+//! The value of each area that an autocorrelation statistic compares.
+
+use crate::check;
+use crate::classical::Counts;
+use crate::error::{Error, Result};
+use crate::inference::TestSummary;
+use crate::null::{NullModel, Permutation};
+use crate::study::Study;
+
+/// Values whose spread is below this share of their size are equal but for rounding.
+const ROUNDING: f64 = 1e-12;
+
+/// How a map becomes one value for each area. Areas with no baseline have none.
+#[derive(Debug, Clone)]
+pub(super) enum Field {
+    Smr(Counts),
+    EmpiricalBayes(Counts),
+    /// Values that are the map itself, and what they are.
+    Given(Vec<f64>, &'static str),
+}
+
+impl Field {
+    pub(super) fn smr(study: &Study) -> Result<Self> {
+        Counts::new(study).map(Self::Smr)
+    }
+
+    pub(super) fn given(values: Vec<f64>) -> Result<Self> {
+        check::each("the value", &values, "a finite number within ±1e60", |v| {
+            v.abs() <= 1e60
+        })?;
+        Ok(Self::Given(values, "given"))
+    }
+
+    pub(super) fn observed(&self) -> &[f64] {
+        match self {
+            Self::Smr(counts) | Self::EmpiricalBayes(counts) => counts.study.cases(),
+            Self::Given(values, _) => values,
+        }
+    }
+
+    pub(super) fn null(&self) -> Box<dyn NullModel> {
+        match self {
+            Self::Smr(counts) | Self::EmpiricalBayes(counts) => counts.null(),
+            Self::Given(values, _) => Box::new(Permutation::among(values.clone())),
+        }
+    }
+
+    pub(super) fn has_value(&self, area: usize) -> bool {
+        match self {
+            Self::Smr(counts) | Self::EmpiricalBayes(counts) => counts.study.baseline()[area] > 0.0,
+            Self::Given(..) => true,
+        }
+    }
+
+    /// The values of the areas that have one.
+    pub(super) fn values(&self, map: &[f64]) -> Vec<f64> {
+        let (Self::Smr(counts) | Self::EmpiricalBayes(counts)) = self else {
+            return map.to_vec();
+        };
+        let rate = counts.rate_of(map).max(f64::MIN_POSITIVE);
+        let mut ratios: Vec<f64> = Vec::with_capacity(map.len());
+        ratios.extend(
+            counts
+                .inhabited(map)
+                .map(|(y, n)| if y > 0.0 { y / (n * rate) } else { 0.0 }),
+        );
+        if matches!(self, Self::EmpiricalBayes(_)) && !is_constant(&ratios) {
+            // Marshall's moment estimate of the variance of the relative risks.
+            let expected = || counts.inhabited(map).map(|(_, n)| n * rate);
+            let pearson: f64 = ratios
+                .iter()
+                .zip(expected())
+                .map(|(r, e)| e * (r - 1.0) * (r - 1.0))
+                .sum();
+            let prior =
+                ((pearson - ratios.len() as f64) / (rate * counts.study.total_baseline())).max(0.0);
+            for (ratio, expected) in ratios.iter_mut().zip(expected()) {
+                *ratio = (*ratio - 1.0) / (prior + expected.recip()).sqrt();
+            }
+        }
+        ratios
+    }
+
+    /// The values less their mean, with their sum of squares; `None` on a constant map.
+    pub(super) fn deviations(&self, map: &[f64]) -> Option<(Vec<f64>, f64)> {
+        let mut values = self.values(map);
+        if is_constant(&values) {
+            return None;
+        }
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        values.iter_mut().for_each(|value| *value -= mean);
+        let squares: f64 = values.iter().map(|value| value * value).sum();
+        (squares > 0.0).then_some((values, squares))
+    }
+
+    /// Σz⁴ / (Σz²)² of the observed deviations.
+    pub(super) fn peakedness(&self, statistic: &str) -> Result<f64> {
+        let (deviations, squares) = self.deviations(self.observed()).ok_or_else(|| {
+            Error::undefined(
+                statistic,
+                "every area has the same value, so there is no pattern to measure",
+            )
+        })?;
+        Ok(deviations.iter().map(|z| (z * z / squares).powi(2)).sum())
+    }
+
+    /// The observed values as a map of their own.
+    pub(super) fn fixed(&self) -> Self {
+        Self::Given(self.values(self.observed()), self.name())
+    }
+
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Smr(_) => "SMR",
+            Self::EmpiricalBayes(_) => "empirical Bayes index",
+            Self::Given(_, name) => name,
+        }
+    }
+
+    pub(super) fn summary(&self, statistic: f64) -> TestSummary {
+        TestSummary::new(statistic).setting("values", self.name())
+    }
+}
+
+fn is_constant(values: &[f64]) -> bool {
+    values
+        .iter()
+        .all(|value| (value - values[0]).abs() <= ROUNDING * value.abs())
+}
