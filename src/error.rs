@@ -263,6 +263,12 @@ impl Error {
         }
     }
 
+    /// An [`Error::Io`].
+    pub fn io(path: impl Into<PathBuf>, cause: std::io::Error) -> Self {
+        let path = path.into();
+        Self::Io { path, cause }
+    }
+
     /// Names the error's areas by id, for an error raised where only their indices were known.
     #[must_use]
     pub fn with_ids(mut self, ids: &[impl AsRef<str>]) -> Self {

@@ -1,1 +1,61 @@
-//! Files.
+//! Reads the files that people have, and writes results.
+//!
+//! | Task | Use |
+//! | --- | --- |
+//! | Read CSV, TSV, xlsx, GeoJSON or a shapefile | [`Table::read`], or a [`Reader`] to settle what a file leaves open |
+//! | Find a column by name, or by its usual names | [`Table::column`], [`Table::find`] |
+//! | Join files by id; arrange long form by strata or periods | [`Groups`], [`Table::rows_by`], [`Table::sum_by`] |
+//! | Get polygons and centroids | [`Table::boundaries`] |
+//! | Read or write neighbours | [`Reader::gal`], [`to_gal`] |
+//! | Write CSV or GeoJSON | [`Records`], [`write_file`] |
+//!
+//! ```
+//! use episcan::io::{Reader, Role};
+//! use episcan::{Locations, Study};
+//!
+//! let file = "Código;Latitude;Longitude;Casos;População\n\
+//!             0101;-19,92;-43,94;12;2.315.560\n\
+//!             0102;-21,76;-43,35;7;540.756\n";
+//! let table = Reader::new().table_from_bytes("casos.csv", file.as_bytes())?;
+//! let numbers = |role| table.require(role)?.numbers();
+//! let points = numbers(Role::Lon)?.into_iter().zip(numbers(Role::Lat)?);
+//! let locations = Locations::lon_lat(points.map(<[f64; 2]>::from))?
+//!     .with_ids(table.require(Role::Id)?.ids()?)?;
+//! let study = Study::poisson(locations, numbers(Role::Cases)?, numbers(Role::Population)?)?;
+//! assert_eq!(study.locations().id(0), "0101");
+//! assert_eq!(study.baseline(), [2_315_560.0, 540_756.0]);
+//! # Ok::<(), episcan::Error>(())
+//! ```
+
+mod column;
+mod dates;
+mod dbase;
+mod delimited;
+mod gal;
+mod geojson;
+mod grid;
+mod groups;
+mod layout;
+mod numbers;
+mod periods;
+mod reader;
+mod records;
+mod roles;
+mod shapefile;
+mod shapes;
+mod source;
+mod table;
+mod workbook;
+mod write;
+
+pub use column::Column;
+pub use dates::DateOrder;
+pub use gal::to_gal;
+pub use groups::Groups;
+pub use numbers::Decimal;
+pub use periods::TimeUnit;
+pub use reader::Reader;
+pub use records::Records;
+pub use roles::Role;
+pub use table::Table;
+pub use write::write_file;
