@@ -1,0 +1,275 @@
+//! The cases and their baseline, in the forms that the methods take.
+
+use episcan::io::{Column, Groups, Role};
+use episcan::ndarray::{Array2, Array3, Axis};
+use episcan::rates::{Smr, Strata};
+use episcan::study::Baseline;
+use episcan::{Error, Result, Study};
+
+use super::cube::relative_lengths;
+use super::data::Data;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Model {
+    /// Counts against a population or expected counts
+    Poisson,
+    /// People who are each a case or a control
+    Bernoulli,
+}
+
+/// Cases and a baseline, with a row for each area and a column for each period.
+#[derive(Debug)]
+pub struct Counts {
+    pub kind: Baseline,
+    /// The periods' labels; none if the table has no times, and then there is one column.
+    pub periods: Vec<String>,
+    pub cases: Array2<f64>,
+    pub baseline: Array2<f64>,
+}
+
+/// Areas by periods by strata.
+struct Cube {
+    kind: Baseline,
+    periods: Vec<String>,
+    strata: Vec<String>,
+    cases: Array3<f64>,
+    baseline: Array3<f64>,
+}
+
+fn labels(groups: Option<&Groups>) -> Vec<String> {
+    groups.map_or_else(Vec::new, |groups| groups.labels().to_vec())
+}
+
+impl Data<'_> {
+    /// One count and baseline for each area. Periods are added up, and strata become expected
+    /// counts by indirect standardisation.
+    pub fn study(&self) -> Result<Study> {
+        let totals = self.totals()?;
+        Study::new(
+            totals.kind,
+            self.locations()?,
+            &totals.cases,
+            &totals.baseline,
+        )
+    }
+
+    /// The numbers of [`Data::study`] in one column, for a command that needs no coordinates.
+    pub fn totals(&self) -> Result<Counts> {
+        self.standardised(self.cube(false, false)?)
+    }
+
+    /// A column for each period. Strata become expected counts.
+    pub fn counts(&self) -> Result<Counts> {
+        self.standardised(self.cube(true, false)?)
+    }
+
+    /// As [`Data::counts`], with NaN for a count that is missing.
+    pub fn counts_with_gaps(&self) -> Result<Counts> {
+        self.standardised(self.cube(true, self.input.columns.strata.is_empty())?)
+    }
+
+    /// The periods' labels and the cases in each, with no baseline.
+    pub fn cases_by_period(&self) -> Result<(Vec<String>, Array2<f64>)> {
+        let keys = self.keys(&self.main, true)?;
+        if !self.input.columns.line_list {
+            keys.check_complete(self.input.columns.time_unit().is_some())?;
+        }
+        let cases = keys.sum(&self.cases_of_rows(false)?)?.sum_axis(Axis(2));
+        Ok((labels(keys.periods.as_ref()), cases))
+    }
+
+    /// The cases and people of each area in each of `--strata`, or in one stratum without them.
+    pub fn strata(&self) -> Result<Strata> {
+        let cube = self.cube(false, false)?;
+        if cube.kind == Baseline::Expected {
+            let reason =
+                "it needs the people at risk, not expected counts; name them with --population";
+            return Err(Error::undefined("a rate", reason));
+        }
+        let names = if cube.strata.is_empty() {
+            vec!["all".into()]
+        } else {
+            cube.strata
+        };
+        let [cases, people] = [cube.cases, cube.baseline].map(|cube| cube.sum_axis(Axis(1)));
+        Strata::named(self.ids(), names, cases.view(), people.view())
+    }
+
+    /// Whether there is a population, an expected count or a number of controls.
+    pub fn has_baseline(&self) -> Result<bool> {
+        Ok(self.population.is_some() || self.baseline_column()?.is_some())
+    }
+
+    fn baseline_column(&self) -> Result<Option<(Role, Column<'_>)>> {
+        const ROLES: [Role; 3] = [Role::Population, Role::Expected, Role::Controls];
+        let (columns, table) = (
+            &self.input.columns,
+            &self.population.as_ref().unwrap_or(&self.main).table,
+        );
+        if let Some(role) = ROLES
+            .into_iter()
+            .find(|&role| columns.stated(role).is_some())
+        {
+            return Ok(Some((role, columns.require(table, role)?)));
+        }
+        let mut found: Vec<(Role, Column<'_>)> = Vec::new();
+        for role in ROLES {
+            found.extend(table.find(role)?.map(|column| (role, column)));
+        }
+        if self.model == Some(Model::Bernoulli) && found.len() > 1 {
+            found.retain(|&(role, _)| role != Role::Expected);
+        }
+        if let [(role, one), (other_role, other), ..] = found[..] {
+            let (one, other) = (one.name(), other.name());
+            let problem = format!(
+                "the cases could be measured against {one:?} or {other:?}; choose with --{role} \
+                 {one:?} or --{other_role} {other:?}"
+            );
+            return Err(table.invalid(None, None, problem));
+        }
+        Ok(found.pop())
+    }
+
+    fn kind(&self, role: Role) -> Result<Baseline> {
+        match (role, self.model) {
+            (Role::Expected, Some(Model::Bernoulli)) => {
+                let reason =
+                    "it needs people, not expected counts; name --population or --controls";
+                Err(Error::undefined("the Bernoulli model", reason))
+            }
+            (Role::Expected, _) => Ok(Baseline::Expected),
+            (_, Some(Model::Bernoulli)) | (Role::Controls, None) => Ok(Baseline::Trials),
+            _ => Ok(Baseline::Population),
+        }
+    }
+
+    fn cube(&self, by_period: bool, may_lack: bool) -> Result<Cube> {
+        let (columns, people) = (
+            &self.input.columns,
+            self.population.as_ref().unwrap_or(&self.main),
+        );
+        let of_rows = self.cases_of_rows(may_lack)?;
+        if columns.line_list && self.population.is_none() {
+            let problem = "a line list lacks the areas with no case; give every area's population \
+                           with --population-file";
+            return Err(self.main.table.invalid(None, None, problem));
+        }
+        let Some((role, column)) = self.baseline_column()? else {
+            let problem = format!(
+                "there is nothing to measure the cases against; name a column with --population, \
+                 --expected or --controls (the columns are {})",
+                people.table.names().join(", ")
+            );
+            return Err(people.table.invalid(None, None, problem));
+        };
+        let (kind, is_gathered) = (self.kind(role)?, columns.time_unit().is_some());
+        let mut keys = self.keys(&self.main, by_period)?;
+        let separate = self
+            .population
+            .as_ref()
+            .map(|sheet| self.keys(sheet, by_period))
+            .transpose()?;
+        if let Some(separate) = &separate {
+            separate.check_complete(is_gathered)?;
+            keys.align_with(separate)?;
+        }
+        if !columns.line_list {
+            keys.check_complete(is_gathered)?;
+        }
+        let baseline_keys = separate.as_ref().unwrap_or(&keys);
+        let (mut cases, mut baseline) =
+            (keys.sum(&of_rows)?, baseline_keys.sum(&column.counts()?)?);
+        let periods = baseline_keys.periods.as_ref().or(keys.periods.as_ref());
+        let periods = periods.filter(|_| by_period && keys.periods.is_some());
+        match periods {
+            None => {
+                let most = cases.dim().1.max(baseline.dim().1);
+                if most > 1 {
+                    self.run.warn(format!("the {most} periods are added up"));
+                }
+                [cases, baseline] =
+                    [cases, baseline].map(|cube| cube.sum_axis(Axis(1)).insert_axis(Axis(1)));
+            }
+            Some(periods) if baseline_keys.periods.is_none() => {
+                baseline = spread(&baseline, periods, role, kind)?;
+            }
+            Some(_) => {}
+        }
+        if role == Role::Controls {
+            baseline += &cases;
+        }
+        Ok(Cube {
+            kind,
+            periods: labels(periods),
+            strata: labels(keys.strata.as_ref()),
+            cases,
+            baseline,
+        })
+    }
+
+    fn standardised(&self, cube: Cube) -> Result<Counts> {
+        let (areas, periods, strata) = cube.cases.dim();
+        let mut counts = Counts {
+            kind: cube.kind,
+            cases: cube.cases.sum_axis(Axis(2)),
+            baseline: cube.baseline.sum_axis(Axis(2)),
+            periods: cube.periods,
+        };
+        if cube.strata.is_empty() || cube.kind == Baseline::Expected {
+            return Ok(counts);
+        }
+        if cube.kind == Baseline::Trials {
+            let reason = "strata are adjusted for by expected counts; choose --model poisson";
+            return Err(Error::undefined(
+                "the Bernoulli model with --strata",
+                reason,
+            ));
+        }
+        let name = |cell: usize| match (
+            &self.ids()[cell / periods],
+            counts.periods.get(cell % periods),
+        ) {
+            (id, Some(period)) => format!("{id} in {period}"),
+            (id, None) => id.clone(),
+        };
+        let [cases, people] = [&cube.cases, &cube.baseline].map(|cube| {
+            Array2::from_shape_fn((areas * periods, strata), |(cell, stratum)| {
+                cube[[cell / periods, cell % periods, stratum]]
+            })
+        });
+        let cells = Strata::named(
+            (0..areas * periods).map(name),
+            &cube.strata,
+            cases.view(),
+            people.view(),
+        )?;
+        let expected = Smr::indirect(&cells).run()?.expected();
+        counts.baseline = Array2::from_shape_fn((areas, periods), |(area, period)| {
+            expected[area * periods + period]
+        });
+        counts.kind = Baseline::Expected;
+        Ok(counts)
+    }
+}
+
+/// A baseline with no times, in each period: the same people throughout, or a share of the
+/// expected cases. A longer month holds more of either.
+fn spread(
+    baseline: &Array3<f64>,
+    periods: &Groups,
+    role: Role,
+    kind: Baseline,
+) -> Result<Array3<f64>> {
+    if kind == Baseline::Trials || role == Role::Controls {
+        let reason = "the population file needs the people of each period; give it a time column";
+        return Err(Error::undefined(
+            "an analysis of cases and controls over time",
+            reason,
+        ));
+    }
+    let mut shares = relative_lengths(periods);
+    if kind == Baseline::Expected {
+        shares /= shares.len() as f64;
+    }
+    Ok(baseline * &shares.insert_axis(Axis(1)))
+}

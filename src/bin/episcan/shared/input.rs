@@ -1,0 +1,249 @@
+//! The arguments that name the files and their columns.
+
+use std::path::{Path, PathBuf};
+
+use episcan::Result;
+use episcan::geography::CoordinateSystem;
+use episcan::io::{Column, DateOrder, Decimal, Reader, Role, Table, TimeUnit};
+
+use super::run::Run;
+
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+pub struct Input {
+    /// The cases of each area: CSV, TSV, xlsx, GeoJSON or a shapefile
+    #[arg(value_name = "TABLE", help_heading = None)]
+    pub(super) table: PathBuf,
+    #[command(flatten)]
+    pub(super) columns: Columns,
+    #[command(flatten)]
+    pub(super) files: Files,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Columns (found by their usual names unless given)")]
+pub(super) struct Columns {
+    /// The id of each area
+    #[arg(long, value_name = "COLUMN")]
+    pub(super) id: Option<String>,
+    /// The first planar coordinate
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["lon", "lat"])]
+    x: Option<String>,
+    /// The second planar coordinate
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["lon", "lat"])]
+    y: Option<String>,
+    /// The longitude in degrees
+    #[arg(long, value_name = "COLUMN")]
+    lon: Option<String>,
+    /// The latitude in degrees
+    #[arg(long, value_name = "COLUMN")]
+    lat: Option<String>,
+    /// The number of cases
+    #[arg(long, value_name = "COLUMN")]
+    cases: Option<String>,
+    /// The people at risk, cases included
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["expected", "controls"])]
+    population: Option<String>,
+    /// The expected number of cases
+    #[arg(long, value_name = "COLUMN", conflicts_with = "controls")]
+    expected: Option<String>,
+    /// The people who are not cases
+    #[arg(long, value_name = "COLUMN")]
+    controls: Option<String>,
+    /// The period or date of each row
+    #[arg(long, value_name = "COLUMN")]
+    time: Option<String>,
+    /// Gather dates into periods of this length
+    #[arg(long, value_name = "UNIT", ignore_case = true)]
+    time_unit: Option<Unit>,
+    /// The columns that part each area's people into strata, such as age,sex
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
+    pub(super) strata: Vec<String>,
+    /// Each row is a case (or a number of them); rows add up, and no row means no case
+    #[arg(long)]
+    pub(super) line_list: bool,
+}
+
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Other files (joined by id)")]
+pub(super) struct Files {
+    /// A table with the population, expected cases or controls
+    #[arg(long, value_name = "FILE")]
+    pub(super) population_file: Option<PathBuf>,
+    /// A table with the coordinates
+    #[arg(long, value_name = "FILE", alias = "coordinates-file")]
+    pub(super) coordinates: Option<PathBuf>,
+    /// GeoJSON or a shapefile with the outlines, for maps, centroids and neighbours
+    #[arg(long, value_name = "FILE")]
+    pub(super) boundaries: Option<PathBuf>,
+    /// The attribute of the boundaries that holds the ids
+    #[arg(long, value_name = "COLUMN")]
+    pub(super) boundaries_id: Option<String>,
+}
+
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Reading (needed only where a file is ambiguous)")]
+struct Reading {
+    /// The encoding of text, such as windows-1251
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The character between cells, or "tab"
+    #[arg(long, value_name = "CHARACTER", value_parser = separator)]
+    separator: Option<char>,
+    /// The decimal mark
+    #[arg(long, value_name = "MARK", ignore_case = true)]
+    decimal: Option<Mark>,
+    /// How to read a date such as 01/02/2024
+    #[arg(long, value_name = "ORDER", ignore_case = true)]
+    date_order: Option<Order>,
+    /// The sheet of TABLE; for any workbook, write FILE.xlsx#SHEET
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// What the coordinates of a map file are, in place of what it declares
+    #[arg(long, value_name = "SYSTEM", ignore_case = true)]
+    crs: Option<System>,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Unit {
+    Day,
+    Week,
+    Month,
+    Year,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Mark {
+    #[value(alias = ".")]
+    Point,
+    #[value(alias = ",")]
+    Comma,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Order {
+    DayFirst,
+    MonthFirst,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum System {
+    Planar,
+    LonLat,
+}
+
+fn separator(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        _ => text.parse().map_err(|_| "give one character, or \"tab\""),
+    }
+}
+
+impl Columns {
+    /// The name that the arguments give to the column with this role.
+    pub(super) fn stated(&self, role: Role) -> Option<&str> {
+        let name = match role {
+            Role::Id => &self.id,
+            Role::X => &self.x,
+            Role::Y => &self.y,
+            Role::Lon => &self.lon,
+            Role::Lat => &self.lat,
+            Role::Cases => &self.cases,
+            Role::Population => &self.population,
+            Role::Expected => &self.expected,
+            Role::Controls => &self.controls,
+            Role::Time => &self.time,
+            _ => &None,
+        };
+        name.as_deref()
+    }
+
+    /// The column that was named for `role`, which must be there, or else one with a usual name.
+    pub(super) fn find<'t>(&self, table: &'t Table, role: Role) -> Result<Option<Column<'t>>> {
+        match self.stated(role) {
+            Some(name) => table.column(name).map(Some),
+            None => table.find(role),
+        }
+    }
+
+    pub(super) fn require<'t>(&self, table: &'t Table, role: Role) -> Result<Column<'t>> {
+        self.find(table, role)?
+            .map_or_else(|| table.require(role), Ok)
+    }
+
+    /// As [`Columns::find`], in a further file, which may call the column by a usual name instead.
+    pub(super) fn find_again<'t>(
+        &self,
+        table: &'t Table,
+        role: Role,
+    ) -> Result<Option<Column<'t>>> {
+        let named = self
+            .stated(role)
+            .map(|name| table.optional_column(name))
+            .transpose()?;
+        named
+            .flatten()
+            .map_or_else(|| table.find(role), |column| Ok(Some(column)))
+    }
+
+    pub(super) fn time_unit(&self) -> Option<TimeUnit> {
+        self.time_unit.map(|unit| match unit {
+            Unit::Day => TimeUnit::Day,
+            Unit::Week => TimeUnit::Week,
+            Unit::Month => TimeUnit::Month,
+            Unit::Year => TimeUnit::Year,
+        })
+    }
+}
+
+impl Input {
+    pub(super) fn reader(&self) -> Reader {
+        let (options, mut reader) = (&self.reading, Reader::new());
+        if let Some(encoding) = &options.encoding {
+            reader = reader.encoding(encoding);
+        }
+        if let Some(separator) = options.separator {
+            reader = reader.separator(separator);
+        }
+        reader = match options.decimal {
+            Some(Mark::Point) => reader.decimal(Decimal::Point),
+            Some(Mark::Comma) => reader.decimal(Decimal::Comma),
+            None => reader,
+        };
+        reader = match options.date_order {
+            Some(Order::DayFirst) => reader.date_order(DateOrder::DayFirst),
+            Some(Order::MonthFirst) => reader.date_order(DateOrder::MonthFirst),
+            None => reader,
+        };
+        match options.crs {
+            Some(System::Planar) => reader.crs(CoordinateSystem::Planar),
+            Some(System::LonLat) => reader.crs(CoordinateSystem::LonLat),
+            None => reader,
+        }
+    }
+
+    /// Reads any table under the reading options.
+    pub(super) fn read(&self, path: &Path, run: &Run) -> Result<Table> {
+        let parted = path.to_str().and_then(|text| text.split_once('#'));
+        let (path, sheet) =
+            match parted.filter(|(book, _)| !path.exists() && Path::new(book).is_file()) {
+                Some((book, sheet)) => (Path::new(book), Some(sheet)),
+                None => (
+                    path,
+                    self.reading.sheet.as_deref().filter(|_| path == self.table),
+                ),
+            };
+        run.reading(path)?;
+        let table = sheet
+            .into_iter()
+            .fold(self.reader(), Reader::sheet)
+            .table(path)?;
+        table.notes().iter().for_each(|note| run.warn(note));
+        Ok(table)
+    }
+}
