@@ -38,14 +38,36 @@ impl Hyper {
         }
     }
 
+    /// θ on a scale with no long tail towards zero, and the log of that scale's slope.
+    pub fn compact(&self, theta: f64) -> (f64, f64) {
+        match self.scale {
+            Scale::Sd(_) => (theta.exp(), theta),
+            Scale::Mixing => (self.natural(theta), logistic_log_density(theta)),
+            Scale::Range { .. } => (theta, 0.0),
+        }
+    }
+
+    /// The inverse of [`Hyper::compact`], which is not finite outside that scale's bounds.
+    pub fn unbounded(&self, value: f64) -> f64 {
+        match self.scale {
+            Scale::Sd(_) => value.ln(),
+            Scale::Mixing => (value / (1.0 - value)).ln(),
+            Scale::Range { .. } => value,
+        }
+    }
+
     pub fn log_prior(&self, theta: f64) -> f64 {
         match self.scale {
             _ if (theta - self.start()).abs() > REACH => f64::NEG_INFINITY,
             Scale::Sd(prior) => prior.log_density(theta),
-            Scale::Mixing => -theta.abs() - 2.0 * (-theta.abs()).exp().ln_1p(),
+            Scale::Mixing => logistic_log_density(theta),
             Scale::Range { short } => -theta + 0.05f64.ln() * short * (-theta).exp(),
         }
     }
+}
+
+fn logistic_log_density(x: f64) -> f64 {
+    -x.abs() - 2.0 * (-x.abs()).exp().ln_1p()
 }
 
 /// The walk s of the term (1 + δ)s(t). Given s the model is linear in its field, so the steps of s

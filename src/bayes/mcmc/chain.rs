@@ -10,7 +10,7 @@ use std::f64::consts::FRAC_PI_2;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::proposal::Proposal;
+use super::proposal::{Candidate, Proposal};
 use crate::bayes::latent::{Conditional, Gaussian, Latent, Peak, Quadratic};
 use crate::bayes::linear::{add_scaled, dot};
 use crate::bayes::numeric::{normal_nodes, normals};
@@ -117,7 +117,7 @@ pub(super) struct Chain<'a> {
     latent: &'a Latent,
     quadratic: &'a Quadratic,
     rng: ChaCha8Rng,
-    proposal: Proposal,
+    proposal: Proposal<'a>,
     setting: Setting<'a>,
     scores: Vec<f64>,
     position: Position,
@@ -135,9 +135,9 @@ impl<'a> Chain<'a> {
         peak: &Peak,
         mut rng: ChaCha8Rng,
     ) -> Result<Self> {
-        let proposal = Proposal::new(peak);
+        let proposal = Proposal::new(latent.hypers(), peak)?;
         let start = (0..100).find_map(|_| {
-            let setting = Setting::new(latent, quadratic, proposal.jump(&mut rng))?;
+            let setting = Setting::new(latent, quadratic, proposal.start(&mut rng))?;
             let scores = normals(&mut rng, latent.size());
             let position = Position::new(latent, quadratic, &setting.gaussian, &scores)?;
             Some((setting, scores, position))
@@ -164,8 +164,9 @@ impl<'a> Chain<'a> {
         let rounds = size.div_ceil(2).min(8);
         let mut steps = 0.0;
         for _ in 0..rounds {
-            let jump = self.proposal.jump(&mut self.rng);
-            self.move_theta(jump);
+            if let Some(jump) = self.proposal.jump(&self.setting.theta, &mut self.rng) {
+                self.move_theta(jump);
+            }
             let step = self
                 .proposal
                 .step(&self.setting.theta, self.stride, &mut self.rng);
@@ -190,7 +191,7 @@ impl<'a> Chain<'a> {
     }
 
     /// Moves θ with the scores held, so that the whole field moves with it.
-    fn move_theta(&mut self, theta: Vec<f64>) -> f64 {
+    fn move_theta(&mut self, Candidate { theta, log_ratio }: Candidate) -> f64 {
         let proposed = Setting::new(self.latent, self.quadratic, theta).and_then(|setting| {
             let position =
                 Position::new(self.latent, self.quadratic, &setting.gaussian, &self.scores)?;
@@ -199,10 +200,8 @@ impl<'a> Chain<'a> {
         let Some((setting, position)) = proposed else {
             return 0.0;
         };
-        let weight = |setting: &Setting, position: &Position| {
-            setting.log_evidence + position.remainder - self.proposal.log_density(&setting.theta)
-        };
-        let chance = chance(weight(&setting, &position) - weight(&self.setting, &self.position));
+        let before = self.setting.log_evidence + self.position.remainder;
+        let chance = chance(setting.log_evidence + position.remainder - before + log_ratio);
         if self.rng.random::<f64>() < chance {
             (self.setting, self.position) = (setting, position);
         }

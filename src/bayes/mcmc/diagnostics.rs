@@ -19,12 +19,12 @@ pub(super) const FEWEST_DRAWS: usize = 12;
 ///
 /// ```
 /// use episcan::bayes::{Diagnostics, Mcmc, Model, Observations};
-/// use episcan::ndarray::s;
+/// use episcan::ndarray::Axis;
 ///
 /// let data = Observations::from_study(&episcan::datasets::north_carolina()?.study()?)?;
 /// let fit = Mcmc::new().draws(300).fit(&Model::lognormal(), &data)?;
 /// let risks = fit.draws.unwrap().risks;
-/// let ratio = &risks.slice(s![.., .., 0]) / &risks.slice(s![.., .., 1]);
+/// let ratio = &risks.index_axis(Axis(2), 0) / &risks.index_axis(Axis(2), 1);
 /// assert!(Diagnostics::of(ratio.view())?.rhat < 1.05);
 /// # Ok::<(), episcan::Error>(())
 /// ```

@@ -1,10 +1,11 @@
-//! Proposals for θ, from a multivariate t distribution fitted to its posterior.
+//! Proposals for θ, from multivariate t distributions fitted to its posterior.
 
 use rand::Rng;
 
-use crate::bayes::latent::Peak;
+use crate::bayes::latent::{Hyper, Peak};
 use crate::bayes::linear::{DenseCholesky, add_scaled, dot};
 use crate::bayes::numeric::normals;
+use crate::error::Result;
 
 /// Tails this heavy cover those of a log standard deviation near zero.
 const FREEDOM: usize = 5;
@@ -12,8 +13,98 @@ const FREEDOM: usize = 5;
 /// The peak's curvature counts as this many draws for each dimension.
 const TRUST: f64 = 20.0;
 
-#[derive(Debug, Clone)]
-pub(super) struct Proposal {
+/// How often a jump may fall out of bounds before the chain stays where it is.
+const MOST_TRIES: usize = 50;
+
+/// A candidate for θ, with the log of the density of proposing the way back over that of the way
+/// there.
+#[derive(Debug)]
+pub(super) struct Candidate {
+    pub theta: Vec<f64>,
+    pub log_ratio: f64,
+}
+
+/// Two views of θ. Where two terms can each explain the map, the logs of their standard deviations
+/// lie along an L whose arms no t distribution covers, while the deviations themselves lie along a
+/// short arc. Where a prior piles up near zero, the logs are the better view.
+#[derive(Debug)]
+pub(super) struct Proposal<'a> {
+    hypers: &'a [Hyper],
+    unbounded: Student,
+    compact: Student,
+}
+
+impl<'a> Proposal<'a> {
+    pub fn new(hypers: &'a [Hyper], peak: &Peak) -> Result<Self> {
+        let (centre, log_slopes) = compact(hypers, &peak.theta);
+        let row = |at: usize| peak.spread.row(at);
+        let covariance = |a: usize, b: usize| dot(&row(a)[..=b], row(b));
+        let stretched =
+            |a: usize, b: usize| covariance(a, b) * (log_slopes[a] + log_slopes[b]).exp();
+        Ok(Self {
+            hypers,
+            unbounded: Student::new(peak.theta.clone(), covariance)?,
+            compact: Student::new(centre, stretched)?,
+        })
+    }
+
+    /// A draw that is wider than the posterior, to start a chain from.
+    pub fn start(&self, rng: &mut impl Rng) -> Vec<f64> {
+        self.unbounded.draw(rng)
+    }
+
+    /// A draw on the compact scales that ignores `from`. Drawing again until it is within bounds
+    /// only scales its density, which cancels.
+    pub fn jump(&self, from: &[f64], rng: &mut impl Rng) -> Option<Candidate> {
+        let draw = |_| {
+            let mut theta = self.compact.draw(rng);
+            for (value, hyper) in theta.iter_mut().zip(self.hypers) {
+                *value = hyper.unbounded(*value);
+            }
+            Some(theta).filter(|theta| theta.iter().all(|value| value.is_finite()))
+        };
+        let theta = (0..MOST_TRIES).find_map(draw)?;
+        let log_density = |theta: &[f64]| {
+            let (values, log_slopes) = compact(self.hypers, theta);
+            self.compact.log_density(&values) + log_slopes.iter().sum::<f64>()
+        };
+        let log_ratio = log_density(from) - log_density(&theta);
+        Some(Candidate { theta, log_ratio })
+    }
+
+    /// A step on the unbounded scales, which forgets `from` as `stride` nears 1. A short one keeps
+    /// a chain moving where neither distribution fits.
+    pub fn step(&self, from: &[f64], stride: f64, rng: &mut impl Rng) -> Candidate {
+        let theta = self.unbounded.step(from, stride, rng);
+        let log_ratio = self.unbounded.log_density(from) - self.unbounded.log_density(&theta);
+        Candidate { theta, log_ratio }
+    }
+
+    pub fn learn(&mut self, theta: &[f64]) {
+        self.unbounded.learn(theta);
+        self.compact.learn(&compact(self.hypers, theta).0);
+    }
+
+    /// Adopts what has been learnt.
+    pub fn refit(&mut self) {
+        self.unbounded.refit();
+        self.compact.refit();
+    }
+}
+
+/// θ on the compact scales, and their log slopes. The scores of a walk stay as they are.
+fn compact(hypers: &[Hyper], theta: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let convert = |(at, &value): (usize, &f64)| {
+        hypers
+            .get(at)
+            .map_or((value, 0.0), |hyper| hyper.compact(value))
+    };
+    theta.iter().enumerate().map(convert).unzip()
+}
+
+/// A multivariate t distribution that learns its centre and spread.
+#[derive(Debug)]
+struct Student {
     centre: Vec<f64>,
     spread: DenseCholesky,
     /// The running count, mean and lower triangle of summed squares of the burn-in's draws.
@@ -22,21 +113,20 @@ pub(super) struct Proposal {
     squares: Vec<Vec<f64>>,
 }
 
-impl Proposal {
-    pub fn new(peak: &Peak) -> Self {
-        let (size, spread) = (peak.theta.len(), peak.spread.clone());
+impl Student {
+    fn new(centre: Vec<f64>, covariance: impl Fn(usize, usize) -> f64) -> Result<Self> {
+        let size = centre.len();
         let count = TRUST * size as f64;
-        let square = |a: usize, b: usize| count * dot(&spread.row(a)[..=b], spread.row(b));
         let squares = (0..size)
-            .map(|a| (0..=a).map(|b| square(a, b)).collect())
+            .map(|a| (0..=a).map(|b| count * covariance(a, b)).collect())
             .collect();
-        Self {
-            centre: peak.theta.clone(),
-            spread,
+        Ok(Self {
+            mean: centre.clone(),
+            centre,
+            spread: DenseCholesky::new(size, covariance).map_err(|_| Peak::not_found())?,
             count,
-            mean: peak.theta.clone(),
             squares,
-        }
+        })
     }
 
     fn squared_distance(&self, theta: &[f64]) -> f64 {
@@ -46,21 +136,19 @@ impl Proposal {
         dot(&offset, &offset)
     }
 
-    /// Of the t distribution, up to a constant. Both kinds of move are reversible under it.
-    pub fn log_density(&self, theta: &[f64]) -> f64 {
+    /// Up to a constant.
+    fn log_density(&self, theta: &[f64]) -> f64 {
         let power = 0.5 * (FREEDOM + theta.len()) as f64;
         -power * (self.squared_distance(theta) / FREEDOM as f64).ln_1p()
     }
 
-    /// An independent draw.
-    pub fn jump(&self, rng: &mut impl Rng) -> Vec<f64> {
+    fn draw(&self, rng: &mut impl Rng) -> Vec<f64> {
         let scale = (FREEDOM as f64 / chi_square(rng, FREEDOM)).sqrt();
         self.perturb(self.centre.clone(), scale, rng)
     }
 
-    /// An autoregressive step, which forgets `theta` as `stride` nears 1. It keeps a chain moving
-    /// where the t distribution fits badly.
-    pub fn step(&self, theta: &[f64], stride: f64, rng: &mut impl Rng) -> Vec<f64> {
+    /// An autoregressive step that is reversible under the distribution.
+    fn step(&self, theta: &[f64], stride: f64, rng: &mut impl Rng) -> Vec<f64> {
         let sum = FREEDOM as f64 + self.squared_distance(theta);
         let scale = (sum / chi_square(rng, FREEDOM + theta.len())).sqrt();
         let kept = (1.0 - stride * stride).sqrt();
@@ -78,7 +166,7 @@ impl Proposal {
         theta
     }
 
-    pub fn learn(&mut self, theta: &[f64]) {
+    fn learn(&mut self, theta: &[f64]) {
         self.count += 1.0;
         let mut offset = theta.to_vec();
         add_scaled(&mut offset, -1.0, &self.mean);
@@ -88,8 +176,7 @@ impl Proposal {
         }
     }
 
-    /// Adopts what has been learnt.
-    pub fn refit(&mut self) {
+    fn refit(&mut self) {
         let covariance = |a: usize, b: usize| self.squares[a][b] / self.count;
         if let Ok(spread) = DenseCholesky::new(self.mean.len(), covariance) {
             (self.centre, self.spread) = (self.mean.clone(), spread);
