@@ -73,7 +73,8 @@ impl Summary<'_> {
             .position(|marginal| !marginal.estimate.is_finite());
         if overflow.is_some() || !self.qr90.is_finite() || !(dic + waic).is_finite() {
             let what = overflow.map_or("the spread of the risks".into(), |at| self.name(at));
-            let reason = "its posterior is too wide to summarise; use tighter priors";
+            let wide = "its posterior is too wide to summarise; use tighter priors";
+            let reason = warnings.first().map_or(wide, String::as_str);
             return Err(Error::undefined(what, reason));
         }
         if matches!(method, Method::Mcmc { .. }) {

@@ -32,9 +32,10 @@ const MOST_STRAIN: f64 = 0.05;
 /// counts are too sparse, or for [`Model::ufrgs_3`], which is not linear in its field.
 ///
 /// Given the hyperparameters θ, the field's posterior is approximated by a Gaussian at its mode.
-/// The next terms of that expansion correct each mean, add skewness, and refine p(θ | y). Then
-/// p(η | y) = Σₖ p(η | θₖ, y) p(θₖ | y) over a lattice that covers the posterior of θ. QR90 depends
-/// on the whole map at once, so it is read from a fixed set of maps drawn from the approximation.
+/// The next terms of that expansion correct each mean and variance, add skewness, and refine
+/// p(θ | y). Then p(η | y) = Σₖ p(η | θₖ, y) p(θₖ | y) over a lattice that covers the posterior of
+/// θ. QR90 depends on the whole map at once, so it is read from a fixed set of maps drawn from the
+/// approximation.
 ///
 /// ```
 /// use episcan::bayes::{Laplace, Model, Observations};

@@ -5,6 +5,9 @@ use crate::bayes::latent::{Conditional, Covariance, Latent};
 use crate::bayes::linear::{add_scaled, dot};
 use crate::bayes::numeric::{normals, quantile_ratio, stream};
 
+/// The expansion cannot be trusted to change the log of a variance by more than this.
+const MOST_GROWTH: f64 = 0.5;
+
 /// What one value of θ adds to the fit.
 #[derive(Debug)]
 pub(super) struct Point {
@@ -32,6 +35,8 @@ impl Corrector<'_> {
     ///
     /// - for the mean of predictor i, ½ Σⱼ Σᵢⱼ tⱼ Σⱼⱼ;
     /// - for its third cumulant, Σⱼ tⱼ Σᵢⱼ³, here over the counts of its own area;
+    /// - for the log of its variance, ½ fᵢ Σᵢᵢ² + tᵢ (Σᵢᵢ · the first + ½ the second), the part
+    ///   due to its own count. Without it the DIC of sparse counts comes out too low;
     /// - for log p(θ | y), ⅛ Σᵢ fᵢ Σᵢᵢ² + Σᵢⱼ tᵢ tⱼ (⅛ Σᵢᵢ Σᵢⱼ Σⱼⱼ + Σᵢⱼ³/12).
     pub fn point(&self, index: usize, theta: Vec<f64>, at: &Conditional) -> Point {
         let (latent, gaussian) = (self.latent, &at.gaussian);
@@ -40,10 +45,12 @@ impl Corrector<'_> {
         let variances = covariance.variances(rows);
 
         let mut thirds = vec![0.0; latent.layout.cells.end];
-        let (mut pulls, mut correction, mut strained) = (Vec::new(), 0.0, 0);
+        let (mut pulls, mut fourths) = (Vec::new(), Vec::new());
+        let (mut correction, mut strained) = (0.0, 0);
         for (count, (&cell, &eta)) in cells.iter().zip(&at.quadratic.centres).enumerate() {
             let (third, fourth) = latent.likelihood.higher_derivatives(count, eta);
             thirds[cell] = third;
+            fourths.push(fourth);
             pulls.push(0.5 * third * variances[cell]);
             correction += fourth * variances[cell].powi(2) / 8.0;
             strained += usize::from(third.abs() * variances[cell].powi(2) > 1.0);
@@ -63,7 +70,13 @@ impl Corrector<'_> {
             };
             cumulants[effect] = cells.iter().map(term).sum();
         }
-        let moments = rows.apply(&mean).into_iter().zip(&variances).zip(cumulants);
+        let (means, mut widened) = (rows.apply(&mean), variances.clone());
+        for ((&cell, mode), fourth) in cells.iter().zip(&at.quadratic.centres).zip(fourths) {
+            let (v, shift) = (variances[cell], means[cell] - mode);
+            let growth = 0.5 * fourth * v * v + thirds[cell] * (v * shift + 0.5 * cumulants[cell]);
+            widened[cell] *= growth.clamp(-MOST_GROWTH, MOST_GROWTH).exp();
+        }
+        let moments = means.into_iter().zip(&widened).zip(cumulants);
         let targets: Vec<Skewed> = moments
             .map(|((mean, v), cumulant)| Skewed::new(mean, v.sqrt(), cumulant / (v * v.sqrt())))
             .collect();
