@@ -48,15 +48,11 @@ impl fmt::Display for Fit {
         } else {
             "Poisson"
         };
-        write!(
-            f,
-            "Model {} for {counts} counts in {areas} areas",
-            self.model.name()
-        )?;
+        write!(f, "Disease map of {counts} counts in {areas} areas")?;
         if let [first, .., last] = &self.periods[..] {
             write!(f, " and {} periods, {first} to {last}", self.periods.len())?;
         }
-        writeln!(f, "\nFitted by {}", self.method)?;
+        writeln!(f, "\nModel {}\nFitted by {}", self.model, self.method)?;
         for warning in &self.warnings {
             writeln!(f, "NOT CONVERGED: {warning}")?;
         }
@@ -97,7 +93,7 @@ impl Fit {
     fn write_parameters(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut parameters: Vec<_> = self.parameters.iter().collect();
         parameters.sort_by_key(|(_, parameter)| parameter.index);
-        let mut header = vec!["parameter", "mean", "sd", "lower", "upper"];
+        let mut header = vec!["parameter", "mean", "sd", "median", "lower", "upper"];
         if matches!(self.method, Method::Mcmc { .. }) {
             header.extend(["R-hat", "bulk ESS", "tail ESS"]);
         }
@@ -111,7 +107,7 @@ impl Fit {
         for &(name, p) in &parameters {
             let cells = [name.clone()]
                 .into_iter()
-                .chain([p.mean, p.sd, p.lower, p.upper].map(number));
+                .chain([p.mean, p.sd, p.median, p.lower, p.upper].map(number));
             let sizes =
                 [p.ess_bulk, p.ess_tail].map(|size| text::optional(size, |n| format!("{n:.0}")));
             table.row(

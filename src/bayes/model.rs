@@ -1,6 +1,7 @@
 //! A model: its terms, its priors, and what to report.
 
 use std::borrow::Borrow;
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
@@ -191,7 +192,8 @@ impl Model {
     }
 
     /// Forecasts this many periods beyond the last, with the covariates of the last. To forecast
-    /// under other covariates, give the panel more periods with their counts missing.
+    /// under other covariates, give the panel more periods with their counts missing. Labels that
+    /// are whole numbers count on; any other last label is followed by ` +1`, ` +2` and so on.
     #[must_use]
     pub fn forecast(mut self, periods: usize) -> Self {
         self.forecast = periods;
@@ -261,5 +263,34 @@ impl Model {
     /// The error for a model that cannot be fitted to the data at hand.
     pub(super) fn unfit(&self, reason: &str) -> Error {
         Error::undefined(format!("the fit of model {}", self.name), reason)
+    }
+}
+
+/// The name, and the priors in words.
+impl fmt::Display for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.fixed_effects_sd {
+            Some(sd) => write!(f, "{}, with fixed effects normal(0, sd {sd})", self.name)?,
+            None => write!(f, "{}, with fixed effects flat", self.name)?,
+        }
+        let random = self.terms.iter().filter(|term| term.kind != Kind::Trend);
+        let random: Vec<&Term> = random.collect();
+        let prior = |term: &Term| term.prior.unwrap_or(self.prior);
+        for alike in random.chunk_by(|a, b| prior(a) == prior(b)) {
+            let names = alike.iter().map(|term| match term.kind {
+                Kind::ScaledRandomWalk => format!("{}, sd_time", term.name),
+                _ => term.name.clone(),
+            });
+            let names = Vec::from_iter(names).join(", ");
+            write!(f, "; {names}: {}", prior(alike[0]))?;
+        }
+        for term in random {
+            match term.kind {
+                Kind::Bym2 => write!(f, "; mixing: uniform")?,
+                Kind::Matern(field) => write!(f, "; {field}")?,
+                _ => {}
+            }
+        }
+        Ok(())
     }
 }

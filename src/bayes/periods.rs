@@ -22,10 +22,14 @@ impl Periods {
             return Err(Error::invalid_setting(setting, "repeated", "given once"));
         }
         let periods = Self(labels);
-        let steps = periods.steps().unwrap_or_default();
+        let numbers = periods.numbers().unwrap_or_default();
+        let steps: Vec<f64> = numbers.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        // Months written as fractions of a year are rounded, so their steps are only nearly equal.
+        let are_whole = numbers.iter().all(|number| number.fract() == 0.0);
+        let slack = if are_whole { 1.0 } else { 1.2 };
         let least = steps.iter().copied().fold(f64::INFINITY, f64::min);
         let out_of_step = |&step: &f64| match least > 0.0 {
-            true => step > least * (1.0 + 1e-6),
+            true => step > least * slack,
             false => step <= 0.0,
         };
         let Some(at) = steps.iter().position(out_of_step) else {
@@ -43,11 +47,10 @@ impl Periods {
         Err(Error::invalid_setting(setting, steps[at], requirement))
     }
 
-    /// The differences between labels, if all are numbers.
-    fn steps(&self) -> Option<Vec<f64>> {
+    /// The labels, if all are numbers.
+    fn numbers(&self) -> Option<Vec<f64>> {
         let number = |label: &String| label.parse().ok().filter(|value: &f64| value.is_finite());
-        let numbers: Vec<f64> = self.0.iter().map(number).collect::<Option<_>>()?;
-        Some(numbers.windows(2).map(|pair| pair[1] - pair[0]).collect())
+        self.0.iter().map(number).collect()
     }
 
     pub fn count(&self) -> usize {
@@ -58,7 +61,7 @@ impl Periods {
         &self.0
     }
 
-    /// A period's label. Beyond the last, whole numbers count on and other labels gain "+1", "+2".
+    /// A period's label. Beyond the last, whole numbers count on and other labels gain " +1", " +2".
     pub fn label(&self, period: usize) -> Option<String> {
         let [.., before, last] = &self.0[..] else {
             return None;
@@ -72,7 +75,7 @@ impl Periods {
                 let (before, last) = (i128::from(before), i128::from(last));
                 (last + ahead as i128 * (last - before)).to_string()
             }
-            _ => format!("{last}+{ahead}"),
+            _ => format!("{last} +{ahead}"),
         })
     }
 

@@ -1,5 +1,7 @@
 //! The terms that add up to a model's log risk.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
 use super::prior::Prior;
@@ -22,6 +24,7 @@ pub enum Smoothness {
 ///
 /// Its parameters are `sd_field` and `range`, the distance at which the correlation has fallen to
 /// about 0.14, in the coordinates' unit or, for longitude and latitude, in kilometres of chord.
+/// Counts seldom bound the range from above, so read its median and interval, not its mean.
 ///
 /// The field stays sparse because the centroids are taken in turn, each as far as possible from
 /// those before it, and each depends only on its nearest predecessors (Vecchia 1988; Datta,
@@ -59,6 +62,23 @@ impl Matern {
     pub fn short_range(mut self, distance: f64) -> Self {
         self.short_range = Some(distance);
         self
+    }
+}
+
+impl fmt::Display for Matern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let smoothness = match self.smoothness {
+            Smoothness::Half => "1/2",
+            Smoothness::ThreeHalves => "3/2",
+            Smoothness::FiveHalves => "5/2",
+        };
+        let short = self.short_range.map(|short| short.to_string());
+        write!(
+            f,
+            "Matérn smoothness {smoothness} on {} neighbours, P(range < {}) = 0.05",
+            self.neighbours,
+            short.as_deref().unwrap_or("a twentieth of the map")
+        )
     }
 }
 
