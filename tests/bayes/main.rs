@@ -5,4 +5,10 @@
 #[doc(hidden)]
 pub mod common;
 
+mod bad_input;
+mod behaviour;
+mod calibration;
+mod diagnostics;
 mod references;
+mod simulation;
+mod stored;

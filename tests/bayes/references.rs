@@ -206,7 +206,10 @@ fn laplace_agrees_with_the_sampler_on_the_sparse_counts_of_minas_gerais() {
     let sampled = Mcmc::new().fit(&Model::bym2(), &data).unwrap();
     let approximate = Laplace::new().fit(&Model::bym2(), &data).unwrap();
     let found = risk_gaps(&approximate, &sampled);
-    println!("{sampled}{approximate}Minas Gerais, Laplace against MCMC: {found:.3?}");
+    println!(
+        "Minas Gerais, Laplace against MCMC: {found:.3?}, DIC {:+.1}",
+        approximate.dic - sampled.dic
+    );
     assert!(sampled.converged && approximate.converged);
     assert!(found.0 < 0.15 && found.1 < 0.12);
 }
