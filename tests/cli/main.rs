@@ -3,4 +3,6 @@
 
 #[path = "../common/mod.rs"]
 pub mod common;
+mod mapping;
+#[doc(hidden)]
 pub mod support;

@@ -114,6 +114,12 @@ impl Data<'_> {
         Ok(time.is_some_and(|time| time.texts().zip(time.texts().skip(1)).any(|(a, b)| a != b)))
     }
 
+    /// Whether the arguments ask for an analysis in time, however many periods there are.
+    pub fn names_time(&self) -> bool {
+        let columns = &self.input.columns;
+        columns.stated(Role::Time).is_some() || columns.time_unit().is_some()
+    }
+
     /// A line list needs its dates only in an analysis `by_period`.
     pub(super) fn keys<'t>(&self, sheet: &'t Sheet, by_period: bool) -> Result<Keys<'t>> {
         let (columns, table, (ids, source)) = (&self.input.columns, &sheet.table, self.master());

@@ -1,0 +1,320 @@
+//! `episcan map`.
+
+use episcan::bayes::{Fit, Laplace, Matern, Mcmc, Model, Observations, Prior, Smoothness};
+use episcan::datasets::north_carolina;
+use episcan::ndarray::Array2;
+use episcan::study::Baseline;
+use episcan::{Locations, Study};
+
+use crate::common::{assert_close, reference};
+use crate::support::Folder;
+
+const COUNTIES: &str = "map north-carolina.csv --cases deaths_74 --population births_74";
+const GRAPH: &str = "--neighbours north-carolina.gal";
+const OUTLINES: &str = "--boundaries north-carolina.geojson";
+
+fn fit(dir: &Folder, line: &str) -> Fit {
+    serde_json::from_value(dir.json(line)).unwrap()
+}
+
+/// The two periods of North Carolina, the later first, with the first county's earlier count missing.
+fn with_panel([early, late]: [&str; 2]) -> Folder {
+    let nc = north_carolina().unwrap();
+    let mut text = String::from("id,when,cases,population,nonwhite\n");
+    for area in 0..100 {
+        let id = nc.locations.id(area);
+        let deaths = if area == 0 {
+            String::new()
+        } else {
+            nc.deaths_74[area].to_string()
+        };
+        let (births, nonwhite) = (nc.births_79[area], nc.nonwhite_79[area]);
+        text += &format!("{id},{late},{},{births},{nonwhite}\n", nc.deaths_79[area]);
+        text += &format!(
+            "{id},{early},{deaths},{},{}\n",
+            nc.births_74[area], nc.nonwhite_74[area]
+        );
+    }
+    let dir = Folder::with_examples();
+    dir.write("panel.csv", text);
+    dir
+}
+
+#[test]
+fn the_default_is_the_librarys_bym2_whatever_the_threads() {
+    let (dir, nc) = (Folder::with_examples(), north_carolina().unwrap());
+    let data = Observations::from_study(&nc.study().unwrap())
+        .unwrap()
+        .with_neighbours(&nc.neighbours)
+        .unwrap();
+    let mut expected = Mcmc::new().seed(7).fit(&Model::bym2(), &data).unwrap();
+    expected.draws = None;
+    for threads in [1, 2] {
+        assert_eq!(
+            fit(
+                &dir,
+                &format!("{COUNTIES} {GRAPH} --seed 7 --threads {threads}")
+            ),
+            expected
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs EPISCAN_REFERENCE"]
+fn scotland_has_the_fixed_names_and_stans_values() {
+    let (dir, stan) = (
+        Folder::with_examples(),
+        reference("mapping-scotland-bym2-islands.json"),
+    );
+    dir.copy_shared("scotland/areas.csv")
+        .copy_shared("scotland/islands.gal");
+    let found = dir
+        .json("map areas.csv --neighbours islands.gal --covariate outdoor --chains 2 --draws 2000");
+    let number = |value: &serde_json::Value| value.as_f64().unwrap();
+    for name in ["intercept", "outdoor", "sd", "mixing"] {
+        let (ours, theirs) = (&found["parameters"][name], &stan["parameters"][name]);
+        let sd = number(&theirs["sd"]);
+        assert_close(number(&ours["mean"]), number(&theirs["mean"]), 0.15 * sd);
+        assert_close(number(&ours["sd"]), sd, 0.12 * sd);
+        assert!(number(&ours["rhat"]) < 1.01 && number(&ours["ess_bulk"]) > 400.0);
+    }
+    let first = &found["areas"][0];
+    assert_eq!(first["id"], stan["ids"][0]);
+    assert_close(
+        number(&first["risk_mean"]),
+        number(&stan["risk_mean"][0]),
+        0.15 * number(&first["risk_sd"]),
+    );
+    assert!(number(&first["exceedance"]) > 0.99 && number(&first["ess_bulk"]) > 400.0);
+    for score in ["dic", "waic"] {
+        assert_close(number(&found[score]), number(&stan[score]), 4.0);
+    }
+}
+
+#[test]
+fn every_option_of_a_model_reaches_it() {
+    let (dir, nc) = (Folder::with_examples(), north_carolina().unwrap());
+    dir.write(
+        "towns.csv",
+        "id,lon,lat\nRaleigh,-78.6,35.8\nAsheville,-82.6,35.6\n",
+    );
+    let line = format!(
+        "{COUNTIES} --method laplace --likelihood binomial --model matern --smoothness 0.5 --short-range 60 \
+         --prior gamma:2,0.2 --fixed-effects-sd 20 --level 0.8 --threshold 1.5 --predict towns.csv"
+    );
+    let towns = Locations::lon_lat([[-78.6, 35.8], [-82.6, 35.6]]).unwrap();
+    let model = Model::matern(Matern::new(Smoothness::Half).short_range(60.0))
+        .prior(Prior::gamma(2.0, 0.2))
+        .fixed_effects_sd(20.0)
+        .level(0.8)
+        .threshold(1.5)
+        .predict_at(towns.points());
+    let study = Study::bernoulli(nc.locations, &nc.deaths_74, &nc.births_74).unwrap();
+    let mut expected = Laplace::new()
+        .fit(&model, &Observations::from_study(&study).unwrap())
+        .unwrap();
+    (expected.predictions[0].id, expected.predictions[1].id) =
+        ("Raleigh".into(), "Asheville".into());
+    assert_eq!(fit(&dir, &format!("{line} --report page.html")), expected);
+    assert!(dir.read("page.html").contains("Predicted probability"));
+    assert!(
+        dir.text(&format!("{line} --rows predictions --format geojson"))
+            .contains("[-82.6,35.6]")
+    );
+}
+
+#[test]
+fn a_panel_may_have_years_or_dates_in_any_order() {
+    let nc = north_carolina().unwrap();
+    let table = |periods: [&[f64]; 2]| Array2::from_shape_fn((100, 2), |(i, t)| periods[t][i]);
+    let mut cases = table([&nc.deaths_74, &nc.deaths_79]).mapv(Some);
+    cases[[0, 0]] = None;
+    let (births, ids) = (
+        table([&nc.births_74, &nc.births_79]),
+        (0..100).map(|area| nc.locations.id(area)),
+    );
+    let data = Observations::panel(
+        Baseline::Population,
+        ids,
+        [1974, 1979],
+        cases.view(),
+        births.view(),
+    )
+    .unwrap();
+    let data =
+        data.with_changing_covariate("nonwhite", table([&nc.nonwhite_74, &nc.nonwhite_79]).view());
+    let data = data.unwrap().with_neighbours(&nc.neighbours).unwrap();
+    let expected = Laplace::new()
+        .fit(&Model::ufrgs_2().forecast(1), &data)
+        .unwrap();
+    let line = format!(
+        "map panel.csv {GRAPH} --time when --method laplace --model ufrgs2 --forecast 1 --covariate nonwhite"
+    );
+    for periods in [["1974", "1979"], ["1974-07-01", "1979-07-01"]] {
+        assert_eq!(fit(&with_panel(periods), &line), expected);
+    }
+}
+
+#[test]
+fn several_models_are_compared_and_the_best_is_shown() {
+    let dir = Folder::with_examples();
+    let line = format!("{COUNTIES} {GRAPH} --method laplace");
+    let both = dir.json(&format!("{line} --model lognormal,bym2"));
+    assert_eq!(both["comparison"]["models"][1]["name"], "lognormal");
+    assert_eq!(both["areas"], dir.json(&line)["areas"]);
+    assert!(
+        dir.text(&format!("{line} --model lognormal,bym2"))
+            .starts_with("model ")
+    );
+    for (rows, count) in [("risks", 100), ("parameters", 3), ("models", 1)] {
+        assert_eq!(
+            dir.text(&format!("{line} --rows {rows} --format csv"))
+                .lines()
+                .count(),
+            1 + count
+        );
+    }
+}
+
+#[test]
+fn weights_do_not_depend_on_the_unit_of_the_coordinates() {
+    let dir = Folder::with_examples();
+    let sd = |unit: f64, weights: &str| {
+        let row = |at: u32| {
+            format!(
+                "{at},{},0,{},9\n",
+                unit * f64::from(at * at),
+                2 + at + at % 3
+            )
+        };
+        dir.write(
+            "line.csv",
+            format!(
+                "id,x,y,cases,expected\n{}",
+                String::from_iter((0..20).map(row))
+            ),
+        );
+        let line = format!(
+            "map line.csv --nearest-neighbours 2 --model bym --method laplace --weights {weights}"
+        );
+        fit(&dir, &line).parameters["sd_spatial"].mean
+    };
+    let weighted = sd(1.0, "inverse-distance");
+    assert_close(sd(1000.0, "inverse-distance"), weighted, 1e-6);
+    assert!((sd(1.0, "binary") - weighted).abs() > 0.01);
+    let by = |weights| {
+        fit(
+            &dir,
+            &format!("{COUNTIES} {OUTLINES} --method laplace --weights {weights}"),
+        )
+        .dic
+    };
+    assert_ne!(by("border"), by("binary"));
+}
+
+#[test]
+fn the_page_has_the_maps_and_the_traces() {
+    let dir = Folder::with_examples();
+    let (_, warnings) = dir.succeed(&format!("{COUNTIES} {OUTLINES} --report page.html"));
+    let page = dir.read("page.html");
+    for title in [
+        "Raw relative risk",
+        "Smoothed relative risk",
+        "Posterior sd",
+        "Probability of exceeding 1",
+        "mixing, R-hat 1.00",
+        "highest in Anson (37007)",
+    ] {
+        assert!(page.contains(title), "{title}");
+    }
+    assert!(warnings.is_empty() && !page.contains("not converged"));
+}
+
+#[test]
+fn the_page_of_a_panel_maps_each_period_and_the_trends() {
+    let dir = with_panel(["1974", "1979"]);
+    let line = "map panel.csv --time when --method laplace --report page.html";
+    let found = fit(&dir, &format!("{line} {OUTLINES} --forecast 1"));
+    assert_eq!(found.model.name(), "bernardinelli");
+    let page = dir.read("page.html");
+    for title in [
+        "Smoothed relative risk, period 1974",
+        "Smoothed relative risk, period 1979",
+        "Forecast relative risk, period 1984",
+        "Change in risk",
+        "risk is rising",
+    ] {
+        assert!(page.contains(title), "{title}");
+    }
+    let (_, warnings) = dir.succeed(&format!("{line} --model lognormal"));
+    assert!(
+        warnings.contains("no term in time") && dir.read("page.html").contains("There are no maps")
+    );
+}
+
+#[test]
+fn a_fit_that_has_not_converged_says_so_everywhere() {
+    let dir = Folder::with_examples();
+    let line = format!("{COUNTIES} {GRAPH} --chains 2 --draws 20 --burn-in 5 --thin 2");
+    let (text, warnings) = dir.succeed(&format!("{line} --report page.html"));
+    assert!(text.contains("chains 2, draws in each 20, burn-in 5, thinning 2"));
+    assert!(text.contains("NOT CONVERGED") && warnings.contains("has not converged"));
+    assert!(dir.read("page.html").contains("This fit has not converged"));
+    assert_eq!(dir.json(&line)["converged"], false);
+}
+
+#[test]
+fn bad_periods_are_named() {
+    let dir = Folder::with_examples();
+    let refuses = |years: &[u32], words: &[&str]| {
+        let rows = years
+            .iter()
+            .map(|year| format!("a,{year},3,4\nb,{year},5,4\n"));
+        dir.write(
+            "panel.csv",
+            format!("id,year,cases,expected\n{}", String::from_iter(rows)),
+        );
+        dir.refuses("map panel.csv --time year --model ufrgs1", words);
+    };
+    refuses(&[2001], &["2001", "at least 2"]);
+    refuses(&[2001, 2002, 2001], &["\"a\"", "2001", "repeated"]);
+    refuses(&[2001, 2002, 2004], &["2004", "2002", "out of step"]);
+}
+
+#[test]
+fn bad_models_and_data_are_refused() {
+    let dir = with_panel(["1974", "1979"]);
+    dir.refuses(
+        &format!("map panel.csv {GRAPH} --time when --model ufrgs3 --method laplace"),
+        &["not linear", "MCMC"],
+    );
+    dir.refuses(COUNTIES, &["--neighbours", "--nearest-neighbours"]);
+    for (options, words) in [
+        ("--model ufrgs2", &["one period"][..]),
+        ("--prior gamma:0,0", &["improper"]),
+        ("--prior gamma:1", &["gamma:SHAPE,RATE"]),
+        (
+            "--covariate births_79 --covariate births_79",
+            &["births_79", "collinear"],
+        ),
+        ("--covariate income", &["income"]),
+        ("--weights border", &["--boundaries"]),
+        ("--smoothness 5/2", &["matern"]),
+        ("--rows trends", &["in time"]),
+        ("--rows forecasts", &["--forecast"]),
+        ("--draws 99999999999", &["too large"]),
+    ] {
+        dir.refuses(&format!("{COUNTIES} {GRAPH} {options}"), words);
+    }
+    dir.refuses(
+        "map new-york.csv --model lognormal --likelihood binomial",
+        &["36007000100", "whole"],
+    );
+    dir.write("few.csv", "id,cases,expected\na,1,2\nb,3,2\nc,2,2\n");
+    dir.write("one-way.gal", "3\na 1\nb\nb 2\na c\nc 1\na\n");
+    dir.refuses(
+        "map few.csv --neighbours one-way.gal",
+        &["\"b\"", "\"c\"", "symmetric"],
+    );
+}
