@@ -20,7 +20,9 @@ type Edge = [[f64; 2]; 2];
 /// The rule by which areas that touch are neighbours.
 ///
 /// Edges are compared, not only corners, so two areas need not have a corner in common along the
-/// border that they share. For maps with no boundaries, see [`Neighbours::nearest`].
+/// border that they share. Edges that only cross do not count: simplifying a map makes outlines
+/// cross over a narrow area between them. For maps with no boundaries, see
+/// [`Neighbours::nearest`].
 ///
 /// ```
 /// use episcan::geography::{Boundaries, Contiguity, CoordinateSystem, Polygon};
@@ -260,15 +262,7 @@ fn is_near(edge: Edge, point: [f64; 2], snap: f64) -> bool {
 
 fn meet(first: Edge, second: Edge, snap: f64) -> bool {
     let ends_near = |edge: Edge, ends: Edge| ends.iter().any(|&end| is_near(edge, end, snap));
-    let parts = |[from, to]: Edge, ends: Edge| {
-        let side = |p: [f64; 2]| {
-            (to[0] - from[0]) * (p[1] - from[1]) - (to[1] - from[1]) * (p[0] - from[0])
-        };
-        side(ends[0]) * side(ends[1]) < 0.0
-    };
-    ends_near(first, second)
-        || ends_near(second, first)
-        || (parts(first, second) && parts(second, first))
+    ends_near(first, second) || ends_near(second, first)
 }
 
 /// The part of `edge` that `other` runs along.
