@@ -1,11 +1,10 @@
 //! Reads a GeoJSON feature collection.
 
 use std::collections::HashMap;
-use std::fmt;
 
-use serde::Deserialize;
-use serde::de::{self, Deserializer, SeqAccess, Visitor};
-use serde_json::{Map, Value};
+use geojson::feature::Id;
+use geojson::{Feature, FeatureCollection, GeometryValue, Position};
+use serde_json::Value;
 
 use super::grid::{Grid, MOST_COLUMNS};
 use super::layout::Layout;
@@ -14,142 +13,54 @@ use super::source::{composed, invalid, too_many};
 use crate::error::Result;
 use crate::geography::Polygon;
 
-#[derive(Deserialize)]
-#[serde(expecting = "a FeatureCollection")]
-struct Collection {
-    features: Vec<Feature>,
-    crs: Option<Value>,
+fn point(position: &Position) -> Option<[f64; 2]> {
+    position.as_slice().first_chunk().copied()
 }
 
-#[derive(Deserialize)]
-#[serde(expecting = "a Feature")]
-struct Feature {
-    id: Option<Value>,
-    properties: Option<Map<String, Value>>,
-    geometry: Option<Geometry>,
-}
-
-#[derive(Deserialize)]
-#[serde(expecting = "a geometry")]
-struct Geometry {
-    #[serde(rename = "type")]
-    kind: String,
-    coordinates: Option<Nest>,
-    #[serde(default)]
-    geometries: Vec<Geometry>,
-}
-
-/// Coordinates at any depth. A generic JSON value would take ten times the memory.
-enum Nest {
-    Number(f64),
-    Point([f64; 2]),
-    Line(Vec<[f64; 2]>),
-    List(Vec<Nest>),
-}
-
-impl<'de> Deserialize<'de> for Nest {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(NestVisitor)
-    }
-}
-
-struct NestVisitor;
-
-impl<'de> Visitor<'de> for NestVisitor {
-    type Value = Nest;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("coordinates as numbers")
-    }
-
-    fn visit_f64<E>(self, value: f64) -> Result<Nest, E> {
-        Ok(Nest::Number(value))
-    }
-
-    fn visit_i64<E>(self, value: i64) -> Result<Nest, E> {
-        Ok(Nest::Number(value as f64))
-    }
-
-    fn visit_u64<E>(self, value: u64) -> Result<Nest, E> {
-        Ok(Nest::Number(value as f64))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Nest, A::Error> {
-        match items.next_element()? {
-            Some(Nest::Number(x)) => {
-                let y = items
-                    .next_element()?
-                    .ok_or_else(|| de::Error::custom("a point needs two numbers"))?;
-                while items.next_element::<de::IgnoredAny>()?.is_some() {}
-                Ok(Nest::Point([x, y]))
-            }
-            Some(Nest::Point(first)) => {
-                let mut line = vec![first];
-                while let Some(item) = items.next_element()? {
-                    let Nest::Point(point) = item else {
-                        return Err(de::Error::custom("a ring must hold only points"));
-                    };
-                    line.push(point);
-                }
-                Ok(Nest::Line(line))
-            }
-            None => Ok(Nest::List(Vec::new())),
-            Some(first) => {
-                let mut list = vec![first];
-                while let Some(item) = items.next_element()? {
-                    list.push(item);
-                }
-                Ok(Nest::List(list))
-            }
-        }
-    }
-}
-
-fn polygon(rings: &Nest) -> Option<Polygon> {
-    let Nest::List(rings) = rings else {
-        return None;
-    };
-    let mut rings = rings.iter().map(|ring| match ring {
-        Nest::Line(points) => Some(points),
-        _ => None,
-    });
+fn polygon(rings: &[Vec<Position>]) -> Option<Polygon> {
+    let mut rings = rings
+        .iter()
+        .map(|ring| ring.iter().map(point).collect::<Option<Vec<_>>>());
     let outer = Polygon::new(rings.next()??);
     rings.try_fold(outer, |polygon, hole| Some(polygon.with_hole(hole?)))
 }
 
-impl Geometry {
-    /// `None` if the coordinates are not nested as the type says.
-    fn shape(&self) -> Option<Shape> {
-        Some(
-            match (self.kind.to_ascii_lowercase().as_str(), &self.coordinates) {
-                (_, Some(Nest::List(nothing))) if nothing.is_empty() => Shape::Other,
-                ("point", Some(Nest::Point(point))) => Shape::Point(*point),
-                ("multipoint", Some(Nest::Line(points))) if points.len() == 1 => {
-                    Shape::Point(points[0])
+/// `None` if a polygon has no ring, or a point fewer than two numbers.
+fn shape(geometry: &GeometryValue) -> Option<Shape> {
+    Some(match geometry {
+        GeometryValue::Point { coordinates } => Shape::Point(point(coordinates)?),
+        GeometryValue::MultiPoint { coordinates } if coordinates.len() == 1 => {
+            Shape::Point(point(&coordinates[0])?)
+        }
+        GeometryValue::Polygon { coordinates } if !coordinates.is_empty() => {
+            Shape::Polygons(vec![polygon(coordinates)?])
+        }
+        GeometryValue::MultiPolygon { coordinates } => Shape::Polygons(
+            coordinates
+                .iter()
+                .map(|rings| polygon(rings))
+                .collect::<Option<_>>()?,
+        ),
+        // Repairing a polygon often leaves it in a collection with stray lines.
+        GeometryValue::GeometryCollection { geometries } => {
+            let mut polygons: Vec<Polygon> = Vec::new();
+            for member in geometries {
+                if let Shape::Polygons(mut found) = shape(&member.value)? {
+                    polygons.append(&mut found);
                 }
-                ("polygon", Some(rings)) => Shape::Polygons(vec![polygon(rings)?]),
-                ("multipolygon", Some(Nest::List(parts))) => {
-                    Shape::Polygons(parts.iter().map(polygon).collect::<Option<_>>()?)
-                }
-                // Repairing a polygon often leaves it in a collection with stray lines.
-                ("geometrycollection", _) => {
-                    let mut polygons: Vec<Polygon> = Vec::new();
-                    for member in &self.geometries {
-                        if let Shape::Polygons(mut found) = member.shape()? {
-                            polygons.append(&mut found);
-                        }
-                    }
-                    Shape::Polygons(polygons)
-                }
-                ("multipoint" | "linestring" | "multilinestring", _) => Shape::Other,
-                _ => return None,
-            },
-        )
-    }
+            }
+            Shape::Polygons(polygons)
+        }
+        _ => Shape::Other,
+    })
 }
 
 pub(super) fn read(file: &str, text: &str) -> Result<(Grid, Layout, Shapes)> {
-    let Collection { features, crs } = serde_json::from_str(text).map_err(|error| {
+    let FeatureCollection {
+        features,
+        foreign_members,
+        ..
+    } = serde_json::from_str(text).map_err(|error| {
         let problem =
             format!("this is not a GeoJSON FeatureCollection nested at most 127 deep: {error}");
         invalid(file, None, problem)
@@ -177,7 +88,10 @@ pub(super) fn read(file: &str, text: &str) -> Result<(Grid, Layout, Shapes)> {
     };
     for (feature, number) in features.into_iter().zip(1..) {
         let mut cells: Vec<(usize, Value)> = Vec::new();
-        let id = feature.id.map(|id| (own_id.to_owned(), id));
+        let id = feature.id.map(|id| match id {
+            Id::String(text) => (own_id.to_owned(), Value::String(text)),
+            Id::Number(number) => (own_id.to_owned(), Value::Number(number)),
+        });
         for (key, value) in id
             .into_iter()
             .chain(feature.properties.into_iter().flatten())
@@ -195,14 +109,21 @@ pub(super) fn read(file: &str, text: &str) -> Result<(Grid, Layout, Shapes)> {
         grid.end_row(number)?;
         let shape = feature
             .geometry
-            .map_or(Some(Shape::Other), |geometry| geometry.shape());
+            .map_or(Some(Shape::Other), |geometry| shape(&geometry.value));
         of_rows.push(shape.ok_or_else(|| {
-            invalid(file, None, format!("the geometry of feature {number} has an unknown type, or coordinates that do not fit its type"))
+            invalid(
+                file,
+                None,
+                format!("feature {number} has an empty polygon or an incomplete point"),
+            )
         })?);
     }
     // With no declaration the standard prescribes longitude and latitude.
-    let crs = match crs {
-        None => Some("urn:ogc:def:crs:OGC:1.3:CRS84".into()),
+    let crs = match foreign_members
+        .as_ref()
+        .and_then(|members| members.get("crs"))
+    {
+        None | Some(Value::Null) => Some("urn:ogc:def:crs:OGC:1.3:CRS84".into()),
         Some(crs) => crs["properties"]["name"].as_str().map(String::from),
     };
     Ok((
