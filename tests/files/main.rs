@@ -1,0 +1,13 @@
+//! Reading and writing files.
+#![cfg(feature = "io")]
+
+#[path = "../common/mod.rs"]
+pub mod common;
+
+mod dialects;
+mod long_form;
+mod maps;
+mod robustness;
+mod samples;
+mod workbooks;
+mod writing;
