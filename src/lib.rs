@@ -24,15 +24,19 @@ pub mod null;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod rates;
+pub mod scan;
 pub mod smoothing;
 pub mod statistic;
 pub mod study;
+pub mod zone;
 
 pub use error::{Area, Error, Result};
 pub use geography::{Locations, Neighbours, Weights};
 pub use inference::MonteCarlo;
 pub use null::NullModel;
 pub use progress::Progress;
+pub use scan::Scan;
 pub use statistic::{TestStatistic, from_fn};
 pub use study::Study;
+pub use zone::Zone;
 pub use {ndarray, rand};

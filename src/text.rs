@@ -82,3 +82,18 @@ pub(crate) fn count(value: f64) -> String {
 pub(crate) fn optional<T>(value: Option<T>, format: impl FnOnce(T) -> String) -> String {
     value.map_or_else(|| ABSENT.into(), format)
 }
+
+/// The first few of a zone's ids, to fit on a line.
+pub(crate) fn some_ids(ids: &[String]) -> String {
+    const WIDTH: usize = 72;
+    let mut width: usize = 0;
+    let fits = |id: &&String| {
+        width += id.chars().count() + 2;
+        width <= WIDTH
+    };
+    let shown = ids.iter().take_while(fits).count().max(1).min(ids.len());
+    match ids.len() - shown {
+        0 => ids.join(", "),
+        rest => format!("{} and {rest} more", ids[..shown].join(", ")),
+    }
+}

@@ -1,5 +1,7 @@
 //! Runs independent tasks on as many threads as the caller allows.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use crate::check;
 use crate::error::Result;
 
@@ -39,6 +41,23 @@ impl Threads {
             #[cfg(feature = "parallel")]
             Self::Pool(pool) => pool.current_num_threads(),
         }
+    }
+
+    /// The first error in task order. Tasks after a failed one are not started.
+    pub(crate) fn try_map<T: Send>(
+        &self,
+        tasks: usize,
+        task: impl Fn(usize) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let failed = AtomicUsize::new(usize::MAX);
+        let attempt = |index: usize| {
+            (index < failed.load(Ordering::Relaxed)).then(|| {
+                task(index).inspect_err(|_| {
+                    failed.fetch_min(index, Ordering::Relaxed);
+                })
+            })
+        };
+        self.map(tasks, attempt).into_iter().flatten().collect()
     }
 
     pub(crate) fn map<T: Send>(&self, tasks: usize, task: impl Fn(usize) -> T + Sync) -> Vec<T> {

@@ -47,6 +47,20 @@ impl CoordinateSystem {
         }
     }
 
+    /// The unit vector at `point` that lies `angle` degrees anticlockwise from east.
+    pub(super) fn direction(self, point: [f64; 2], angle: f64) -> Position {
+        let (north, east) = libm::sincos(angle.to_radians());
+        if self == Self::Planar {
+            return [east, north, 0.0];
+        }
+        let [(sin_lon, cos_lon), (sin_lat, cos_lat)] = point.map(|p| libm::sincos(p.to_radians()));
+        [
+            -east * sin_lon - north * sin_lat * cos_lon,
+            east * cos_lon - north * sin_lat * sin_lon,
+            north * cos_lat,
+        ]
+    }
+
     /// The distance that a squared straight line between positions stands for.
     pub(super) fn unsquare(self, squared: f64) -> f64 {
         match self {
@@ -186,7 +200,23 @@ impl Locations {
     /// Every area in order of distance from `point`. The order is found as it is read, so taking
     /// a few areas of a large map is cheap.
     pub fn nearest(&self, point: [f64; 2]) -> Nearest<'_> {
-        Nearest::new(self, self.system.position(point))
+        Nearest::new(self, point)
+    }
+
+    /// The whole map as one area, named "all", at the first area's point.
+    pub(crate) fn merged(&self) -> Self {
+        Self {
+            system: self.system,
+            points: self.points[..1].into(),
+            positions: self.positions[..1].into(),
+            tree: Arc::new(Tree::new(&self.positions[..1])),
+            ids: Some(["all".to_owned()].into()),
+        }
+    }
+
+    /// Measures from `point` to many areas, with its trigonometry done once.
+    pub(crate) fn ruler(&self, point: [f64; 2]) -> Ruler<'_> {
+        Ruler(self, self.system.position(point))
     }
 
     pub(crate) fn area(&self, index: usize) -> Area {
@@ -206,5 +236,26 @@ impl Locations {
 
     pub(super) fn tree(&self) -> &Tree {
         &self.tree
+    }
+}
+
+/// Distances from one point.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Ruler<'a>(&'a Locations, Position);
+
+impl Ruler<'_> {
+    pub(crate) fn to(&self, area: usize) -> f64 {
+        let Self(locations, from) = self;
+        locations
+            .system
+            .unsquare(squared_distance(*from, locations.positions[area]))
+    }
+
+    pub(crate) fn farthest(&self, areas: &[usize]) -> f64 {
+        let Self(locations, from) = self;
+        let squares = areas
+            .iter()
+            .map(|&area| squared_distance(*from, locations.positions[area]));
+        locations.system.unsquare(squares.fold(0.0, f64::max))
     }
 }

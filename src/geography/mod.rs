@@ -11,6 +11,7 @@ mod weights;
 
 pub use boundaries::{Boundaries, Polygon};
 pub use contiguity::Contiguity;
+pub(crate) use locations::Ruler;
 pub use locations::{CoordinateSystem, Locations};
 pub use nearest::{Nearby, Nearest};
 pub use neighbours::Neighbours;

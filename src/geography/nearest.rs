@@ -42,7 +42,11 @@ impl Nearby {
 #[derive(Debug, Clone)]
 pub struct Nearest<'a> {
     locations: &'a Locations,
+    point: [f64; 2],
     from: Position,
+    /// For ellipses, the long axis, scaled so that it takes a distance to the short axis's.
+    squeeze: Option<Position>,
+    axis_ratio: f64,
     /// The square of twice the error that rounded coordinates can put into a distance.
     slack: f64,
     /// The areas fetched so far, as the bits of a squared distance and an index.
@@ -58,10 +62,13 @@ pub struct Nearest<'a> {
 }
 
 impl<'a> Nearest<'a> {
-    pub(super) fn new(locations: &'a Locations, from: Position) -> Self {
+    pub(super) fn new(locations: &'a Locations, point: [f64; 2]) -> Self {
         Self {
             locations,
-            from,
+            point,
+            from: locations.system().position(point),
+            squeeze: None,
+            axis_ratio: 1.0,
             slack: (8.0 * f64::EPSILON * locations.tree().magnitude()).powi(2),
             found: Vec::new(),
             reach: -1.0,
@@ -80,21 +87,44 @@ impl<'a> Nearest<'a> {
         self
     }
 
+    /// Starts again, in order of the ellipses about the point whose long axis is `axis_ratio`
+    /// times the short one and lies `angle` degrees anticlockwise from east. A distance is then
+    /// half the short axis. The ratio is kept from 1 to 1000.
+    #[must_use]
+    pub fn elliptic(self, axis_ratio: f64, angle: f64) -> Self {
+        let axis_ratio = if axis_ratio > 1.0 {
+            axis_ratio.min(1e3)
+        } else {
+            1.0
+        };
+        let length = (1.0 - axis_ratio.powi(-2)).sqrt();
+        let axis = self.locations.system().direction(self.point, angle);
+        Self {
+            squeeze: Some(axis.map(|part| part * length)),
+            axis_ratio,
+            shell_size: self.shell_size,
+            ..Self::new(self.locations, self.point)
+        }
+    }
+
     /// Fetches the next shell of areas into buckets of rising distance.
     fn fetch(&mut self) {
         let tree = self.locations.tree();
         let mut squares: Vec<f64> = Vec::new();
         let inner = self.reach;
-        if self.shell_size >= tree.order().len() / 6 || self.from.iter().any(|v| !v.is_finite()) {
+        if self.shell_size.saturating_mul(self.axis_ratio as usize) >= tree.order().len() / 6
+            || self.from.iter().any(|v| !v.is_finite())
+        {
             self.reach = f64::INFINITY;
-            tree.measure(self.from, 0..tree.order().len(), &mut squares);
+            tree.measure(self.from, self.squeeze, 0..tree.order().len(), &mut squares);
             self.distribute(&squares, tree.order(), inner);
         } else {
             self.reach = tree.reach(self.from, self.shell_size).max(inner);
             let mut areas: Vec<u32> = Vec::new();
-            tree.leaves(self.from, self.reach, &mut |slots| {
+            let bounding_circle = self.reach * self.axis_ratio.powi(2) * (1.0 + 1e-9);
+            tree.leaves(self.from, bounding_circle, &mut |slots| {
                 areas.extend_from_slice(&tree.order()[slots.clone()]);
-                tree.measure(self.from, slots, &mut squares);
+                tree.measure(self.from, self.squeeze, slots, &mut squares);
             });
             self.distribute(&squares, &areas, inner);
             self.shell_size *= 8;

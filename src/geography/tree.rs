@@ -63,11 +63,25 @@ impl Tree {
         corners.map(f64::abs).fold(0.0, f64::max)
     }
 
-    /// Appends the squared distances of the areas in `slots`.
-    pub(super) fn measure(&self, from: Position, slots: Range<usize>, squares: &mut Vec<f64>) {
+    /// Appends the squared distances of the areas in `slots`, each less the square of its
+    /// offset's product with `squeeze`.
+    pub(super) fn measure(
+        &self,
+        from: Position,
+        squeeze: Option<Position>,
+        slots: Range<usize>,
+        squares: &mut Vec<f64>,
+    ) {
         let [x, y, z] = self.axes.each_ref().map(|axis| &axis[slots.clone()]);
         let positions = x.iter().zip(y).zip(z);
-        squares.extend(positions.map(|((&x, &y), &z)| squared_distance(from, [x, y, z])));
+        let positions = positions.map(|((&x, &y), &z)| [x, y, z]);
+        match squeeze {
+            None => squares.extend(positions.map(|to| squared_distance(from, to))),
+            Some([u, v, w]) => squares.extend(positions.map(|to| {
+                let along = u * (to[0] - from[0]) + v * (to[1] - from[1]) + w * (to[2] - from[2]);
+                squared_distance(from, to) - along * along
+            })),
+        }
     }
 
     /// A squared distance within which lie at least `count` areas, and seldom many more.
@@ -82,7 +96,7 @@ impl Tree {
             node = if is_left { left } else { right };
         }
         let mut squares: Vec<f64> = Vec::new();
-        self.measure(from, node.slots.clone(), &mut squares);
+        self.measure(from, None, node.slots.clone(), &mut squares);
         let rank = count.min(squares.len()) - 1;
         *squares
             .select_nth_unstable_by_key(rank, |square| square.to_bits())

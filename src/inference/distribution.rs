@@ -175,7 +175,7 @@ impl<O: Outcome> NullDistribution<O> {
         })
     }
 
-    fn require_complete(&self, purpose: &str) -> Result<()> {
+    pub(crate) fn require_complete(&self, purpose: &str) -> Result<()> {
         match self.stopped_after {
             Some(_) => Err(Error::undefined(
                 purpose,

@@ -253,6 +253,11 @@ impl MonteCarlo {
         Threads::new(self.threads)
     }
 
+    /// Gives the caller a chance to cancel during a method's own work on the observed map.
+    pub(crate) fn checkpoint(&self) -> Result<()> {
+        self.watcher.report(0, self.replicates.len())
+    }
+
     /// The replicates that follow this run's, until `budget` have run in all.
     pub(crate) fn continued(&self, budget: usize) -> Option<Self> {
         let replicates = self.replicates.end..self.replicates.start.saturating_add(budget);

@@ -7,12 +7,14 @@
 //! | [`Bernoulli`] | the observed total of cases falls on distinct people | cases and controls, or a common condition |
 //! | [`NegativeBinomial`] | each area has an independent risk of its own | counts are overdispersed, and the question is whether high risks lie together |
 //! | [`Permutation`] | the observed rates or values are shuffled among the areas | the areas vary alike, and the question is autocorrelation |
+//! | [`FixedMargins`] | the cases keep their areas and swap their periods or categories | there are cases alone |
 //!
 //! Every sampler is exact to double precision: none approximates a distribution by another.
 
 mod alias;
 mod bernoulli;
 mod discrete;
+mod margins;
 mod multinomial;
 mod negative_binomial;
 mod overall_rate;
@@ -21,6 +23,7 @@ mod poisson;
 mod rng;
 
 pub use bernoulli::Bernoulli;
+pub use margins::FixedMargins;
 pub use multinomial::Multinomial;
 pub use negative_binomial::NegativeBinomial;
 pub use overall_rate::OverallRate;

@@ -1,7 +1,6 @@
 //! A batch of replicates, with the engine's threads and progress.
 
 use std::fmt;
-use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -63,7 +62,11 @@ impl<'a> Batch<'a> {
 
     /// Calls `visit` with the number and the map of each replicate in `replicates`, counted from
     /// the batch's first. Drawing a replicate again gives the same map.
-    pub fn draw(&self, replicates: Range<usize>, mut visit: impl FnMut(usize, &[f64])) {
+    pub fn draw(
+        &self,
+        replicates: impl IntoIterator<Item = usize>,
+        mut visit: impl FnMut(usize, &[f64]),
+    ) {
         let mut cases: Vec<f64> = vec![0.0; self.cells];
         for replicate in replicates {
             (self.draw)(replicate, &mut cases);
@@ -98,10 +101,7 @@ impl<'a> Batch<'a> {
         task: impl Fn(usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let unless_cancelled = |index: usize| self.go_on().and_then(|()| task(index));
-        self.threads
-            .map(count, unless_cancelled)
-            .into_iter()
-            .collect()
+        self.threads.try_map(count, unless_cancelled)
     }
 
     /// Reports that a further `share` of the batch's work is done.

@@ -194,6 +194,17 @@ impl Study {
         Self::new(self.kind, self.locations.clone(), cases, &self.baseline)
     }
 
+    /// The whole map as one area.
+    pub(super) fn merged(&self) -> Self {
+        Self {
+            locations: self.locations.merged(),
+            cases: vec![self.total_cases],
+            baseline: vec![self.total_baseline],
+            expected: vec![self.total_cases],
+            ..*self
+        }
+    }
+
     /// The number of areas.
     pub fn areas(&self) -> usize {
         self.cases.len()

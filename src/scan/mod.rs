@@ -1,0 +1,34 @@
+//! Where is the cluster? Scan statistics try many zones and test the best.
+//!
+//! | To find | Use |
+//! | --- | --- |
+//! | a compact cluster | [`Scan::circular`] |
+//! | a long one | [`Scan::zones`] with [`Ellipses`] |
+//! | a connected one of any shape | [`Scan::zones`] with [`Flexible`], [`SpanningTree`] or [`Annealing`] |
+//! | an outbreak, past or present | [`Scan::space_time`], [`Scan::temporal`] |
+//! | a place with another mix of subtypes or stages | [`Scan::multinomial`], [`Scan::ordinal`] |
+//!
+//! [`DataDriven`] judges a cluster only against chance clusters of its own size.
+
+mod builder;
+mod cluster;
+mod data_driven;
+mod display;
+mod observed;
+mod outcome;
+mod result;
+mod run;
+mod search;
+mod settings;
+mod shapes;
+mod statistic;
+mod vector;
+
+pub use builder::Scan;
+pub use cluster::{CategoryCount, Cluster, Span};
+pub use data_driven::{DataDriven, SizeCriticalValues, SizeTest};
+pub use outcome::ScanOutcome;
+pub use result::{CriticalValues, ScanResult};
+pub use settings::{ScanSettings, Secondary};
+pub use shapes::{Annealing, Circles, Ellipses, Flexible, SpanningTree};
+pub use statistic::ScanStatistic;

@@ -1,0 +1,174 @@
+//! Finds the observed map's clusters, best first.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+use std::slice;
+
+use super::outcome::ScanOutcome;
+use super::search::Search;
+use super::settings::{ScanSettings, Secondary};
+use crate::error::{Error, Result};
+use crate::threads::Threads;
+use crate::zone::{Ellipse, Map, Walk};
+
+/// One centre's best zone.
+#[derive(Debug, Clone)]
+pub(super) struct Found {
+    pub(super) outcome: ScanOutcome,
+    pub(super) areas: Vec<usize>,
+    pub(super) window: Range<usize>,
+    pub(super) centre: [f64; 2],
+    pub(super) radius: f64,
+    pub(super) ellipse: Option<Ellipse>,
+}
+
+/// A centre's best zone without its areas, which for all centres would take quadratic memory.
+#[derive(Debug, Clone, Copy)]
+struct Candidate {
+    centre: usize,
+    outcome: ScanOutcome,
+    point: [f64; 2],
+    radius: f64,
+    /// How many clusters had been reported when it was found. With more, it is an upper bound.
+    round: usize,
+}
+
+impl Candidate {
+    /// Among equally good zones, the tightest circle wins, and then the place decides, so that
+    /// the order of the rows does not.
+    fn rank(&self, other: &Self) -> Ordering {
+        let tightness = |candidate: &Self| candidate.radius as f32;
+        (self.outcome.merit(&other.outcome))
+            .then(self.round.cmp(&other.round).reverse())
+            .then(tightness(other).total_cmp(&tightness(self)))
+            .then(other.point[0].total_cmp(&self.point[0]))
+            .then(other.point[1].total_cmp(&self.point[1]))
+            .then(other.centre.cmp(&self.centre))
+    }
+}
+
+/// The search for one map's clusters.
+pub(super) struct Finder<'a> {
+    pub(super) search: &'a Search<'a>,
+    pub(super) map: &'a Map,
+    pub(super) threads: &'a Threads,
+    pub(super) go_on: &'a (dyn Fn() -> Result<()> + Sync),
+}
+
+impl Finder<'_> {
+    pub(super) fn clusters(&self, settings: &ScanSettings) -> Result<Vec<Found>> {
+        let mut reported = vec![false; self.search.cells().study.areas()];
+        let first = self.candidates(&self.search.centres, &[], 0)?;
+        let mut candidates: Vec<Candidate> = first.into_iter().flatten().collect();
+        if candidates.is_empty() {
+            self.require_zones(settings)?;
+        }
+        let mut clusters: Vec<Found> = Vec::new();
+        let mut wave = 4 * self.threads.count();
+        while clusters.len() < settings.clusters {
+            candidates.sort_by(Candidate::rank);
+            let round = clusters.len();
+            let is_stale = |candidate: &&Candidate| candidate.round < round;
+            let stale = candidates
+                .iter()
+                .rev()
+                .take(wave)
+                .take_while(is_stale)
+                .count();
+            if stale > 0 {
+                let old = candidates.split_off(candidates.len() - stale);
+                let centres: Vec<usize> = old.iter().map(|old| old.centre).collect();
+                for (old, new) in old.iter().zip(self.candidates(&centres, &reported, round)?) {
+                    candidates.extend(new.filter(|new| match settings.secondary {
+                        Secondary::Disjoint => true,
+                        Secondary::PerCentre => new.outcome == old.outcome,
+                    }));
+                }
+                wave = wave.saturating_mul(2);
+                continue;
+            }
+            let Some(best) = candidates.last() else { break };
+            let Some(found) = self.best_of(&mut self.search.walk(), best.centre, &reported)? else {
+                break;
+            };
+            found.areas.iter().for_each(|&area| reported[area] = true);
+            clusters.push(found);
+            wave = 4 * self.threads.count();
+        }
+        Ok(clusters)
+    }
+
+    /// Each centre's best zone among those that hold no reported area.
+    fn candidates(
+        &self,
+        centres: &[usize],
+        reported: &[bool],
+        round: usize,
+    ) -> Result<Vec<Option<Candidate>>> {
+        let chunks: Vec<&[usize]> = centres.chunks((centres.len() / 64).clamp(1, 64)).collect();
+        let found = self.threads.try_map(chunks.len(), |task| {
+            (self.go_on)()?;
+            let mut walk = self.search.walk();
+            let candidate = |&centre: &usize| {
+                Ok(self
+                    .best_of(&mut walk, centre, reported)?
+                    .map(|found| Candidate {
+                        centre,
+                        outcome: found.outcome,
+                        point: found.centre,
+                        radius: found.radius,
+                        round,
+                    }))
+            };
+            chunks[task]
+                .iter()
+                .map(candidate)
+                .collect::<Result<Vec<_>>>()
+        })?;
+        Ok(found.into_iter().flatten().collect())
+    }
+
+    fn best_of<'w>(
+        &'w self,
+        walk: &mut Walk<'w>,
+        centre: usize,
+        reported: &'w [bool],
+    ) -> Result<Option<Found>> {
+        let locations = self.search.cells().study.locations();
+        let (mut outcome, mut found) = (ScanOutcome::default(), None);
+        let maps = (slice::from_ref(self.map), reported);
+        self.search.routes(walk, centre, maps, |_, route, window| {
+            if let Some(place) =
+                self.search
+                    .trace(route, self.map, window, reported, &mut outcome)?
+            {
+                let path = &route.paths[place.path];
+                let areas = route.zone(path, place.step);
+                let centre = path.centre.unwrap_or(locations.points()[areas[0]]);
+                found = Some(Found {
+                    outcome,
+                    radius: locations.ruler(centre).farthest(&areas),
+                    areas,
+                    window: window.clone(),
+                    centre,
+                    ellipse: path.ellipse,
+                });
+            }
+            Ok(())
+        })?;
+        Ok(found)
+    }
+
+    /// Tells a map without clusters from limits that admit no zone at all.
+    fn require_zones(&self, settings: &ScanSettings) -> Result<()> {
+        let mut walk = self.search.walk();
+        for &centre in &self.search.centres {
+            walk.record(self.search.family, centre, &self.search.windows[0])?;
+            if walk.route().is_adaptive || !walk.route().paths.is_empty() {
+                return Ok(());
+            }
+        }
+        let limits = settings.describe_limits();
+        Err(Error::NoZones { limits })
+    }
+}

@@ -1,0 +1,136 @@
+//! What a scan finds.
+
+use serde::{Deserialize, Serialize};
+
+use super::builder::Scan;
+use super::cluster::Cluster;
+use super::outcome::ScanOutcome;
+use super::settings::ScanSettings;
+use crate::error::{Error, Result};
+use crate::inference::{Gumbel, NullDistribution};
+use crate::stored::FormatVersion;
+
+/// What a statistic must exceed to be significant. `None` where the replicates are too few, or
+/// sequential stopping ended the run.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CriticalValues {
+    /// At the level 0.05.
+    #[serde(rename = "0.05")]
+    pub five_percent: Option<f64>,
+    /// At the level 0.01.
+    #[serde(rename = "0.01")]
+    pub one_percent: Option<f64>,
+}
+
+/// The clusters that [`Scan::run`] finds, with the replicates that tested them.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ScanResult {
+    format_version: FormatVersion,
+    /// The clusters, most likely first, significant or not.
+    pub clusters: Vec<Cluster>,
+    /// The critical values by rank.
+    pub critical_values: CriticalValues,
+    /// The fit to the replicates, unless they are fewer than 10 or all equal.
+    pub gumbel: Option<Gumbel>,
+    /// How many areas the map has.
+    pub areas: usize,
+    /// The cases of the whole map.
+    pub total_cases: f64,
+    /// The settings.
+    pub settings: ScanSettings,
+    /// Each replicate's most likely cluster, with the seed.
+    pub null: NullDistribution<ScanOutcome>,
+    /// The replicates that a data-driven [budget](super::DataDriven::budget) added. Only the
+    /// tests by size read them.
+    pub further_null: Option<NullDistribution<ScanOutcome>>,
+}
+
+impl ScanResult {
+    pub(super) fn new(
+        scan: &Scan<'_>,
+        clusters: Vec<Cluster>,
+        null: NullDistribution<ScanOutcome>,
+        further_null: Option<NullDistribution<ScanOutcome>>,
+    ) -> Result<Self> {
+        let result = Self {
+            format_version: FormatVersion,
+            clusters,
+            critical_values: CriticalValues::default(),
+            gumbel: None,
+            areas: scan.cells.study.areas(),
+            total_cases: scan.cells.study.total_cases(),
+            settings: scan.settings.clone(),
+            null,
+            further_null,
+        };
+        result.judged()
+    }
+
+    /// Reads every p-value from the replicates.
+    fn judged(mut self) -> Result<Self> {
+        let sample = self.null.sample();
+        let is_complete = self.null.stopped_after().is_none();
+        let critical = |level: f64| sample.critical_value(level).ok().filter(|_| is_complete);
+        self.critical_values = CriticalValues {
+            five_percent: critical(0.05),
+            one_percent: critical(0.01),
+        };
+        self.gumbel = sample.gumbel().ok();
+        for cluster in &mut self.clusters {
+            cluster.judge(&sample, self.gumbel, self.settings.prospective);
+        }
+        self.judge_by_size(&sample)?;
+        Ok(self)
+    }
+
+    /// Joins the results of two [ranges](crate::MonteCarlo::range) of replicates. Ranges that
+    /// make up a run give exactly that run's result.
+    ///
+    /// ```
+    /// use episcan::{MonteCarlo, Scan};
+    ///
+    /// let scan = Scan::circular(&episcan::datasets::new_york()?.study()?);
+    /// let first = scan.run(&MonteCarlo::range(0..400))?;
+    /// let second = scan.run(&MonteCarlo::range(400..999))?;
+    /// assert_eq!(first.merge(second)?, scan.run(&MonteCarlo::new(999))?);
+    /// # Ok::<(), episcan::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`NullDistribution::merge`]; if the settings or the observed clusters differ; or if a
+    /// data-driven budget is set, since where it ends depends on the whole run.
+    pub fn merge(self, other: Self) -> Result<Self> {
+        let is_same = |ours: &Cluster, theirs: &Cluster| {
+            (&ours.areas, &ours.span, ours.cases) == (&theirs.areas, &theirs.span, theirs.cases)
+        };
+        let same_clusters = self.total_cases == other.total_cases
+            && self.clusters.len() == other.clusters.len()
+            && self
+                .clusters
+                .iter()
+                .zip(&other.clusters)
+                .all(|(a, b)| is_same(a, b));
+        if self.settings != other.settings || !same_clusters {
+            let part = if self.settings == other.settings {
+                "observed data"
+            } else {
+                "settings"
+            };
+            let difference = format!("their {part}");
+            return Err(Error::DifferentAnalysis { difference });
+        }
+        if self
+            .settings
+            .data_driven
+            .is_some_and(|settings| settings.budget.is_some())
+        {
+            let reason = "a data-driven budget ends at a point that depends on the whole run; run \
+                          more ranges instead";
+            return Err(Error::undefined("merging", reason));
+        }
+        let null = self.null.merge(other.null)?;
+        Self { null, ..self }.judged()
+    }
+}

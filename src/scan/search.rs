@@ -1,0 +1,200 @@
+//! The plain loop: every zone of a centre, scored on one map.
+
+use std::ops::Range;
+
+use super::builder::Scan;
+use super::outcome::ScanOutcome;
+use crate::error::{Error, Result};
+use crate::study::Cells;
+use crate::zone::{Limits, Map, Route, Scorer, Walk, ZoneFamily};
+
+/// A scan whose settings have been checked.
+pub(super) struct Search<'a> {
+    pub(super) family: &'a dyn ZoneFamily,
+    pub(super) scorer: Scorer<'a>,
+    pub(super) limits: Limits,
+    pub(super) windows: Vec<Range<usize>>,
+    /// Near centres come together, so that they share what is in the cache.
+    pub(super) centres: Vec<usize>,
+    pub(super) observed: Map,
+    pub(super) capacities: Vec<f64>,
+}
+
+/// Where on a route a zone stands.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Place {
+    pub(super) path: usize,
+    pub(super) step: usize,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(scan: &'a Scan<'_>) -> Result<Self> {
+        let (cells, settings) = (&scan.cells, &scan.settings);
+        let (limits, locations) = (settings.limits()?, cells.study.locations());
+        let windows = settings.windows(cells.periods())?;
+        scan.family.check(locations)?;
+        let most = limits.most_baseline(&cells.study);
+        if !cells
+            .study
+            .baseline()
+            .iter()
+            .any(|&own| own > 0.0 && own <= most)
+        {
+            let limits = settings.describe_limits();
+            return Err(Error::NoZones { limits });
+        }
+        let centres = match scan.family.centres(locations) {
+            count if count == locations.areas() => locations
+                .spatial_order()
+                .iter()
+                .map(|&area| area as usize)
+                .collect(),
+            count => {
+                crate::memory::require("the scan", 256.0 * count as f64, "use fewer centres")?;
+                (0..count).collect()
+            }
+        };
+        Ok(Self {
+            family: &*scan.family,
+            scorer: Scorer::new(cells, &*scan.score, settings.direction, settings.min_cases),
+            limits,
+            windows,
+            centres,
+            observed: Map::new(cells, &cells.cases),
+            capacities: cells.capacities(),
+        })
+    }
+
+    pub(super) fn cells(&self) -> &'a Cells {
+        self.scorer.cells
+    }
+
+    pub(super) fn walk(&self) -> Walk<'_> {
+        Walk::new(&self.scorer, self.limits, &self.observed)
+    }
+
+    /// Refuses a map that a custom null model could draw but the study's model cannot explain.
+    pub(super) fn map(&self, cases: &[f64]) -> Result<Map> {
+        let cells = self.cells();
+        crate::check::length("the map", cases.len(), self.capacities.len())?;
+        let width = cases.len() / cells.study.areas();
+        let refuse = |area: usize, value: f64, requirement: String| {
+            let area = cells.study.locations().area(area);
+            Err(Error::invalid_value(
+                "a replicate's case count",
+                area,
+                value,
+                requirement,
+            ))
+        };
+        for (cell, (&count, &most)) in cases.iter().zip(&self.capacities).enumerate() {
+            if !(0.0..=most).contains(&count) {
+                return refuse(cell / width, count, format!("from 0 to {most}"));
+            }
+        }
+        if cells.categories() > 0 {
+            for (area, (row, &total)) in cases.chunks(width).zip(&cells.baseline).enumerate() {
+                let sum: f64 = row.iter().sum();
+                if sum != total {
+                    return refuse(area, sum, format!("{total}, as in the data"));
+                }
+            }
+        }
+        Ok(Map::new(cells, cases))
+    }
+
+    /// Calls `visit` with a centre's route for each map and window. The family walks once, unless
+    /// it looks at the cases.
+    pub(super) fn routes<'w>(
+        &self,
+        walk: &mut Walk<'w>,
+        centre: usize,
+        (maps, reported): (&'w [Map], &'w [bool]),
+        mut visit: impl FnMut(usize, &Route, &Range<usize>) -> Result<()>,
+    ) -> Result<()> {
+        let mut must_walk = true;
+        for (slot, map) in maps.iter().enumerate() {
+            for window in &self.windows {
+                if must_walk {
+                    walk.set_map(map, reported);
+                    walk.record(self.family, centre, window)?;
+                    must_walk = walk.route().is_adaptive;
+                }
+                visit(slot, walk.route(), window)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The outcomes of some maps, which share each walk.
+    pub(super) fn evaluate(
+        &self,
+        maps: &[Map],
+        mut go_on: impl FnMut() -> Result<()>,
+    ) -> Result<Vec<ScanOutcome>> {
+        let mut outcomes = vec![ScanOutcome::default(); maps.len()];
+        if maps.iter().all(|map| self.scorer.admits_none(map.total())) {
+            return Ok(outcomes);
+        }
+        let mut walk = self.walk();
+        for &centre in &self.centres {
+            self.routes(&mut walk, centre, (maps, &[]), |slot, route, window| {
+                self.trace(route, &maps[slot], window, &[], &mut outcomes[slot])
+                    .map(drop)
+            })?;
+            go_on()?;
+        }
+        Ok(outcomes)
+    }
+
+    /// Offers `best` every zone of a route that holds no reported area, and says which it took.
+    pub(super) fn trace(
+        &self,
+        route: &Route,
+        map: &Map,
+        window: &Range<usize>,
+        reported: &[bool],
+        best: &mut ScanOutcome,
+    ) -> Result<Option<Place>> {
+        let mut place: Option<Place> = None;
+        let mut categories = map.categories([]);
+        // The sums before each area, so that removing it leaves no rounding.
+        let mut earlier: Vec<(f64, f64, bool)> = Vec::with_capacity(route.steps.len().min(4096));
+        for (path_slot, path) in route.paths.iter().enumerate() {
+            let (mut cases, mut baseline, mut is_blocked) = (0.0, 0.0, false);
+            earlier.clear();
+            categories.fill(0.0);
+            for (step_slot, step) in route.steps_of(path).iter().enumerate() {
+                let area = step.area();
+                if step.removes() {
+                    (cases, baseline, is_blocked) = earlier.pop().unwrap_or_default();
+                } else {
+                    earlier.push((cases, baseline, is_blocked));
+                    cases += map.cases(area, window);
+                    baseline += self.scorer.baseline(area, window);
+                    is_blocked |= reported.get(area) == Some(&true);
+                }
+                if !categories.is_empty() {
+                    let sign = if step.removes() { -1.0 } else { 1.0 };
+                    map.add_categories(area, sign, &mut categories);
+                }
+                if is_blocked || !step.is_marked() {
+                    continue;
+                }
+                let counts = self.scorer.counts_on(map, (cases, baseline), &categories);
+                let zone = ScanOutcome {
+                    statistic: path.weight * self.scorer.checked(&counts)?,
+                    size: earlier.len(),
+                    cases,
+                };
+                if best.improve(zone) {
+                    place = Some(Place {
+                        path: path_slot,
+                        step: step_slot,
+                    });
+                }
+            }
+        }
+        Ok(place)
+    }
+}

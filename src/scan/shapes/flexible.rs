@@ -1,0 +1,213 @@
+//! Every connected set among a centre's nearest areas.
+
+use statrs::function::beta::beta_reg;
+use statrs::function::gamma::gamma_lr;
+
+use super::check_graph;
+use crate::check;
+use crate::error::{Error, Result};
+use crate::geography::{Locations, Neighbours};
+use crate::study::Baseline;
+use crate::zone::{Direction, Ties, Walk, ZoneFamily};
+
+/// The most zones about one centre. Their number doubles with each area, so a higher limit would
+/// buy little.
+const MOST_ZONES: usize = 1 << 21;
+
+/// A set of a centre's candidate areas.
+type Set = u128;
+
+/// Every connected set of a centre's `k` nearest areas that holds the centre, for a small cluster
+/// of any shape.
+///
+/// The zones double with each further area, and beyond a `k` of about 22 the scan refuses them.
+/// The [`restricted`](Self::restricted) scan uses only areas with a raised risk of their own, so
+/// it allows a far larger `k`, and does not bridge two hot spots through an ordinary area.
+///
+/// The `k` areas include the centre. Under [`Ties::Together`], areas tied for the last place are
+/// all left out.
+///
+/// Tango and Takahashi (2005), *International Journal of Health Geographics* 4:11. Tango (2008),
+/// *Japanese Journal of Biometrics* 29:75.
+///
+/// ```
+/// use episcan::scan::Flexible;
+/// use episcan::{MonteCarlo, Scan, Study};
+///
+/// let ny = episcan::datasets::new_york()?;
+/// let study = Study::poisson(ny.locations, ny.cases_whole, ny.population)?;
+/// let zones = Flexible::new(&ny.neighbours, 50).restricted(0.2);
+/// let result = Scan::circular(&study).zones(zones).run(&MonteCarlo::new(99))?;
+/// assert_eq!(result.clusters[0].areas.len(), 15);
+/// # Ok::<(), episcan::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Flexible {
+    neighbours: Neighbours,
+    k: usize,
+    restriction: Option<f64>,
+}
+
+impl Flexible {
+    /// Sets connected in `neighbours`, whose links count both ways, among the `k` nearest areas.
+    pub fn new(neighbours: &Neighbours, k: usize) -> Self {
+        Self {
+            neighbours: neighbours.symmetric(),
+            k,
+            restriction: None,
+        }
+    }
+
+    /// Uses only areas whose own mid-p value is below `level`, for which 0.2 is usual.
+    #[must_use]
+    pub fn restricted(mut self, level: f64) -> Self {
+        self.restriction = Some(level);
+        self
+    }
+
+    fn admits(&self, area: usize, walk: &mut Walk<'_>) -> bool {
+        let Some(level) = self.restriction else {
+            return true;
+        };
+        let (cases, expected, people) =
+            (walk.cases(area), walk.expected(area), walk.baseline(area));
+        let at_least = |count: f64| match walk.kind() {
+            _ if count <= 0.0 => 1.0,
+            _ if expected <= 0.0 => 0.0,
+            Baseline::Trials if count >= people + 1.0 => 0.0,
+            Baseline::Trials => beta_reg(count, people - count + 1.0, (expected / people).min(1.0)),
+            Baseline::Population | Baseline::Expected => gamma_lr(count, expected),
+        };
+        let mid_p = (at_least(cases) + at_least(cases + 1.0)) / 2.0;
+        match walk.direction() {
+            Direction::High => mid_p < level,
+            Direction::Low => 1.0 - mid_p < level,
+            Direction::Both => mid_p.min(1.0 - mid_p) < level,
+        }
+    }
+
+    /// The centre's `k` nearest areas but itself, sorted by index.
+    fn others(&self, centre: usize, walk: &Walk<'_>) -> Vec<usize> {
+        let locations = walk.locations();
+        let (mut others, mut whole_rings): (Vec<usize>, usize) = (Vec::new(), 0);
+        for nearby in locations
+            .nearest(locations.points()[centre])
+            .expecting(self.k)
+        {
+            if nearby.area() != centre {
+                if others.len() + 1 == self.k {
+                    break;
+                }
+                others.push(nearby.area());
+            }
+            if nearby.ends_ring() || walk.ties() == Ties::Split {
+                whole_rings = others.len();
+            }
+        }
+        others.truncate(whole_rings);
+        others.sort_unstable();
+        others
+    }
+
+    /// The admitted areas that the centre can reach, centre first.
+    fn candidates(&self, centre: usize, walk: &mut Walk<'_>) -> Vec<usize> {
+        let mut unseen = self.others(centre, walk);
+        let (mut found, mut next) = (vec![centre], 0);
+        while let Some(&from) = found.get(next) {
+            for to in self.neighbours.of(from) {
+                if let Ok(slot) = unseen.binary_search(to)
+                    && self.admits(unseen.remove(slot), walk)
+                {
+                    found.push(*to);
+                }
+            }
+            next += 1;
+        }
+        found
+    }
+
+    fn too_many(&self, centre: usize, locations: &Locations) -> Error {
+        Error::TooLarge {
+            what: format!("the flexible scan of the {} nearest areas", self.k),
+            size: format!("more zones about {}", locations.area(centre)),
+            limit: format!("{MOST_ZONES} zones or {} connected areas", Set::BITS),
+            advice: match self.restriction {
+                None => "take fewer areas, or use the restricted flexible scan".into(),
+                Some(_) => "take fewer areas, or restrict to a lower level".into(),
+            },
+        }
+    }
+}
+
+/// Visits each connected set once: an area passed over at a branch stays out below it.
+struct Enumeration<'a> {
+    areas: &'a [usize],
+    links: Vec<Set>,
+    zones_left: usize,
+}
+
+impl Enumeration<'_> {
+    /// `None` if the zones are too many.
+    fn extend(&mut self, mut frontier: Set, seen: Set, walk: &mut Walk<'_>) -> Option<()> {
+        while frontier != 0 {
+            let slot = frontier.trailing_zeros() as usize;
+            frontier &= frontier - 1;
+            if !walk.add(self.areas[slot]) {
+                continue;
+            }
+            if !walk.is_blocked() {
+                walk.mark();
+                self.zones_left = self.zones_left.checked_sub(1)?;
+                let links = self.links[slot];
+                self.extend(frontier | (links & !seen), seen | links, walk)?;
+            }
+            walk.remove_last();
+        }
+        Some(())
+    }
+}
+
+impl ZoneFamily for Flexible {
+    fn walk(&self, centre: usize, walk: &mut Walk<'_>) -> Result<()> {
+        if !self.admits(centre, walk) {
+            return Ok(());
+        }
+        let areas = self.candidates(centre, walk);
+        if areas.len() > Set::BITS as usize {
+            return Err(self.too_many(centre, walk.locations()));
+        }
+        let links = |&from: &usize| -> Set {
+            let slot = |to: &usize| areas.iter().position(|area| area == to);
+            self.neighbours
+                .of(from)
+                .iter()
+                .filter_map(slot)
+                .map(|slot| 1 << slot)
+                .sum()
+        };
+        let mut enumeration = Enumeration {
+            areas: &areas,
+            links: areas.iter().map(links).collect(),
+            zones_left: MOST_ZONES,
+        };
+        let done = enumeration.extend(1, 1, walk);
+        done.ok_or_else(|| self.too_many(centre, walk.locations()))
+    }
+
+    fn check(&self, locations: &Locations) -> Result<()> {
+        check::at_least("the flexible scan's number of nearest areas", self.k, 1)?;
+        check::level("the restriction level", self.restriction.unwrap_or(0.2))?;
+        check_graph(&self.neighbours, locations)
+    }
+
+    fn name(&self) -> String {
+        let restriction = self
+            .restriction
+            .map(|level| format!(" with a mid-p below {level}"));
+        format!(
+            "connected sets of the {} nearest areas{}",
+            self.k,
+            restriction.unwrap_or_default()
+        )
+    }
+}

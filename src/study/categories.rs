@@ -1,0 +1,57 @@
+//! Cases of several categories in each area.
+
+use ndarray::{Array2, ArrayView2, AsArray, Ix2};
+
+use super::cells::{Cells, Columns};
+use super::panel::{check_whole_columns, row_sums};
+use super::spatial::Study;
+use crate::check;
+use crate::error::Result;
+use crate::geography::Locations;
+
+/// A table of areas by categories, such as subtypes or stages of a disease, for
+/// [`Scan::multinomial`](crate::Scan::multinomial) and [`Scan::ordinal`](crate::Scan::ordinal).
+#[derive(Debug, Clone)]
+pub struct Categories {
+    totals: Study,
+    cases: Array2<f64>,
+}
+
+impl Categories {
+    /// From a table with a row for each area and a column for each category. Ordered categories
+    /// go from lowest to highest.
+    ///
+    /// # Errors
+    /// If there are fewer than two categories or no case, the rows are not the areas, or a count
+    /// is not a whole number of 0 or more.
+    pub fn new<'a>(locations: Locations, cases: impl AsArray<'a, f64, Ix2>) -> Result<Self> {
+        let cases: ArrayView2<f64> = cases.into();
+        check::at_least("the number of categories", cases.ncols(), 2)?;
+        check_whole_columns(cases, "category", &locations)?;
+        let totals = row_sums(cases);
+        Ok(Self {
+            totals: Study::poisson(locations, &totals, &totals)?,
+            cases: cases.to_owned(),
+        })
+    }
+
+    /// Where the areas are.
+    pub fn locations(&self) -> &Locations {
+        self.totals.locations()
+    }
+
+    /// The cases, areas by categories.
+    pub fn cases(&self) -> ArrayView2<'_, f64> {
+        self.cases.view()
+    }
+
+    pub(crate) fn cells(&self) -> Cells {
+        Cells {
+            study: self.totals.clone(),
+            columns: Columns::Categories(self.cases.ncols()),
+            cases: check::collect(&self.cases),
+            baseline: self.totals.baseline().to_vec(),
+            keeps_margins: true,
+        }
+    }
+}

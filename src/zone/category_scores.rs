@@ -1,0 +1,72 @@
+//! Log likelihood ratios for cases of several categories.
+
+use super::likelihood::PoissonLlr;
+use super::score::{Direction, ZoneCounts, ZoneScore};
+
+/// The ratio for categories given as (cases inside, cases in all).
+fn table_llr(zone: &ZoneCounts<'_>, categories: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let counts = |(inside, all)| ZoneCounts::new(inside, zone.baseline, all, zone.total_baseline);
+    let llr: f64 = categories
+        .map(|category| PoissonLlr.score(&counts(category)))
+        .sum();
+    // Shares that are equal but for rounding are no cluster.
+    if llr > 1e-10 { llr } else { 0.0 }
+}
+
+fn categories<'a>(zone: &ZoneCounts<'a>) -> impl Iterator<Item = (f64, f64)> + 'a {
+    let pairs = zone.categories.iter().zip(zone.total_categories);
+    pairs
+        .map(|(&inside, &all)| (inside, all))
+        .filter(|&(_, all)| all > 0.0)
+}
+
+/// The score of [`Scan::multinomial`](crate::Scan::multinomial): the log likelihood ratio for
+/// any difference between the categories' shares inside and outside.
+///
+/// Jung, Kulldorff and Richard (2010), *Statistics in Medicine* 29:1910.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct MultinomialLlr;
+
+impl ZoneScore for MultinomialLlr {
+    fn score(&self, zone: &ZoneCounts<'_>) -> f64 {
+        table_llr(zone, categories(zone))
+    }
+
+    fn name(&self) -> String {
+        "multinomial likelihood ratio".into()
+    }
+}
+
+/// The score of [`Scan::ordinal`](crate::Scan::ordinal): the multinomial ratio after pooling
+/// neighbouring categories until the zone's share of them rises with the category (or, for
+/// [`Direction::Low`], falls).
+///
+/// Jung, Kulldorff and Klassen (2007), *Statistics in Medicine* 26:1594.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct OrdinalLlr;
+
+impl ZoneScore for OrdinalLlr {
+    fn score(&self, zone: &ZoneCounts<'_>) -> f64 {
+        let monotone = |sign: f64| {
+            let mut pools: Vec<(f64, f64)> = Vec::with_capacity(zone.categories.len());
+            for (mut inside, mut all) in categories(zone) {
+                while let Some(lower) =
+                    pools.pop_if(|lower| sign * (inside * lower.1 - lower.0 * all) <= 0.0)
+                {
+                    (inside, all) = (inside + lower.0, all + lower.1);
+                }
+                pools.push((inside, all));
+            }
+            table_llr(zone, pools.into_iter())
+        };
+        match zone.direction {
+            Direction::High => monotone(1.0),
+            Direction::Low => monotone(-1.0),
+            Direction::Both => monotone(1.0).max(monotone(-1.0)),
+        }
+    }
+
+    fn name(&self) -> String {
+        "ordinal likelihood ratio".into()
+    }
+}

@@ -1,0 +1,69 @@
+//! A family of zones given one by one.
+
+use super::{Walk, Zone, ZoneFamily};
+use crate::error::{Error, Result};
+use crate::geography::Locations;
+
+/// The user's own list of zones, such as health districts or water supply areas.
+///
+/// Like any zone, one that is beyond the scan's limits on size is not tried.
+///
+/// ```
+/// use episcan::zone::ZoneList;
+/// use episcan::{MonteCarlo, Scan};
+///
+/// // The eight counties of the New York data: a tract's code begins with its county's.
+/// let study = episcan::datasets::new_york()?.study()?;
+/// let tracts: Vec<usize> = (0..study.areas()).collect();
+/// let id = |&tract: &usize| study.locations().id(tract);
+/// let counties = ZoneList::new(tracts.chunk_by(|a, b| id(a)[..5] == id(b)[..5]));
+/// let result = Scan::circular(&study).zones(counties).run(&MonteCarlo::new(999))?;
+/// assert!(result.clusters[0].areas[0].starts_with("36007")); // Broome County
+/// # Ok::<(), episcan::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ZoneList(Vec<Vec<usize>>);
+
+impl ZoneList {
+    /// The family of these zones' areas. In a space-time scan each is tried over every span of
+    /// periods.
+    pub fn new(zones: impl IntoIterator<Item: Zone>) -> Self {
+        Self(
+            zones
+                .into_iter()
+                .map(|zone| zone.indices().to_vec())
+                .collect(),
+        )
+    }
+}
+
+impl ZoneFamily for ZoneList {
+    fn walk(&self, centre: usize, walk: &mut Walk<'_>) -> Result<()> {
+        if self.0[centre]
+            .iter()
+            .all(|&area| walk.contains(area) || walk.add(area))
+        {
+            walk.mark();
+        }
+        Ok(())
+    }
+
+    fn centres(&self, _locations: &Locations) -> usize {
+        self.0.len()
+    }
+
+    fn check(&self, locations: &Locations) -> Result<()> {
+        for (index, zone) in self.0.iter().enumerate() {
+            if let Some(area) = zone.iter().find(|&&area| area >= locations.areas()) {
+                let setting = format!("an area of the zone at index {index}");
+                let requirement = format!("below {}, the number of areas", locations.areas());
+                return Err(Error::invalid_setting(setting, area, requirement));
+            }
+        }
+        Ok(())
+    }
+
+    fn name(&self) -> String {
+        format!("{} listed zones", self.0.len())
+    }
+}

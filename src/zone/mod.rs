@@ -1,0 +1,134 @@
+//! Which areas might be a cluster, and how much does one stand out?
+//!
+//! A [`Zone`] is a set of areas. A [`ZoneFamily`] names all the zones that a scan tries, and a
+//! [`ZoneScore`] scores each from its counts. The built-in shapes are in [`scan`](crate::scan).
+
+mod category_scores;
+mod likelihood;
+mod list;
+mod route;
+mod score;
+mod scorer;
+mod walk;
+
+use std::ops::Range;
+
+pub use category_scores::{MultinomialLlr, OrdinalLlr};
+pub use likelihood::{BernoulliLlr, PoissonLlr};
+pub use list::ZoneList;
+pub use route::Ellipse;
+pub(crate) use route::{Route, Step};
+pub use score::{Direction, ZoneCounts, ZoneScore};
+pub(crate) use scorer::{Map, Scorer};
+pub(crate) use walk::Limits;
+pub use walk::{Ties, Walk};
+
+use crate::error::Result;
+use crate::geography::Locations;
+
+/// A set of areas that might be a cluster. A list of area indices is one, and so is every
+/// cluster that a scan reports.
+pub trait Zone {
+    /// The areas' indices, each once.
+    fn indices(&self) -> &[usize];
+
+    /// The periods that it spans, counted from 0, if it is bounded in time.
+    fn periods(&self) -> Option<Range<usize>> {
+        None
+    }
+}
+
+impl Zone for [usize] {
+    fn indices(&self) -> &[usize] {
+        self
+    }
+}
+
+impl<const N: usize> Zone for [usize; N] {
+    fn indices(&self) -> &[usize] {
+        self
+    }
+}
+
+impl Zone for Vec<usize> {
+    fn indices(&self) -> &[usize] {
+        self
+    }
+}
+
+/// A cylinder: a zone during some periods.
+impl<Z: Zone> Zone for (Z, Range<usize>) {
+    fn indices(&self) -> &[usize] {
+        self.0.indices()
+    }
+
+    fn periods(&self) -> Option<Range<usize>> {
+        Some(self.1.clone())
+    }
+}
+
+impl<Z: Zone + ?Sized> Zone for &Z {
+    fn indices(&self) -> &[usize] {
+        (**self).indices()
+    }
+
+    fn periods(&self) -> Option<Range<usize>> {
+        (**self).periods()
+    }
+}
+
+/// All the zones that a scan tries.
+///
+/// A family does not list its zones. For each *centre* it takes a [`Walk`], adding an area at a
+/// time and marking the zones on the way, so that nested zones cost one addition each. The scan
+/// does the rest: limits on size, periods, secondary clusters, inference and the vector path.
+///
+/// ```
+/// use episcan::zone::{Walk, ZoneFamily};
+/// use episcan::{MonteCarlo, Neighbours, Scan};
+///
+/// /// Each area alone, and with all its neighbours.
+/// struct Stars<'a>(&'a Neighbours);
+///
+/// impl ZoneFamily for Stars<'_> {
+///     fn walk(&self, centre: usize, walk: &mut Walk) -> episcan::Result<()> {
+///         if walk.add(centre) {
+///             walk.mark();
+///             if self.0.of(centre).iter().all(|&area| walk.add(area)) {
+///                 walk.mark();
+///             }
+///         }
+///         Ok(())
+///     }
+/// }
+///
+/// let data = episcan::datasets::new_york()?;
+/// let scan = Scan::circular(&data.study()?).zones(Stars(&data.neighbours));
+/// assert!(scan.run(&MonteCarlo::new(999))?.clusters[0].p_value < 0.05);
+/// # Ok::<(), episcan::Error>(())
+/// ```
+pub trait ZoneFamily: Sync {
+    /// Marks the zones of one centre. The same map must always give the same zones.
+    ///
+    /// # Errors
+    /// Any error ends the scan.
+    fn walk(&self, centre: usize, walk: &mut Walk<'_>) -> Result<()>;
+
+    /// How many centres there are: by default, one for each area.
+    fn centres(&self, locations: &Locations) -> usize {
+        locations.areas()
+    }
+
+    /// Checks the family's settings, and that it fits the map, before any walk.
+    ///
+    /// # Errors
+    /// Any error ends the scan.
+    fn check(&self, _locations: &Locations) -> Result<()> {
+        Ok(())
+    }
+
+    /// The name that results record, with any settings.
+    fn name(&self) -> String {
+        "custom zones".into()
+    }
+}

@@ -1,0 +1,96 @@
+//! The record of a walk, which many maps can be scored along.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+/// The form of an elliptic zone.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Ellipse {
+    /// The long axis over the short one.
+    pub axis_ratio: f64,
+    /// The long axis's direction, in degrees anticlockwise from east.
+    pub angle: f64,
+}
+
+/// An area added to the zone, or the last one added taken out again.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Step(u32);
+
+impl Step {
+    const REMOVES: u32 = 1 << 31;
+    const MARKED: u32 = 1 << 30;
+
+    pub(super) fn add(area: usize) -> Self {
+        Self(area as u32)
+    }
+
+    pub(super) fn remove(area: usize) -> Self {
+        Self(area as u32 | Self::REMOVES)
+    }
+
+    pub(super) fn mark(&mut self) {
+        self.0 |= Self::MARKED;
+    }
+
+    pub(crate) fn area(self) -> usize {
+        (self.0 & (Self::MARKED - 1)) as usize
+    }
+
+    pub(crate) fn removes(self) -> bool {
+        self.0 & Self::REMOVES != 0
+    }
+
+    /// Whether the areas held after this step are a zone.
+    pub(crate) fn is_marked(self) -> bool {
+        self.0 & Self::MARKED != 0
+    }
+}
+
+/// Steps that start from no area.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Path {
+    pub(crate) steps: Range<usize>,
+    pub(crate) centre: Option<[f64; 2]>,
+    pub(crate) weight: f64,
+    pub(crate) ellipse: Option<Ellipse>,
+}
+
+impl Path {
+    pub(super) fn starting_at(step: usize) -> Self {
+        Self {
+            steps: step..step,
+            centre: None,
+            weight: 1.0,
+            ellipse: None,
+        }
+    }
+}
+
+/// One centre's paths, each of which ends on a zone.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Route {
+    pub(crate) steps: Vec<Step>,
+    pub(crate) paths: Vec<Path>,
+    /// Whether the family looked at the cases, so that the route is for one map and window only.
+    pub(crate) is_adaptive: bool,
+}
+
+impl Route {
+    pub(crate) fn steps_of(&self, path: &Path) -> &[Step] {
+        &self.steps[path.steps.clone()]
+    }
+
+    /// The areas held after one of a path's steps, in the order that they were added.
+    pub(crate) fn zone(&self, path: &Path, step: usize) -> Vec<usize> {
+        let mut areas: Vec<usize> = Vec::new();
+        for step in &self.steps_of(path)[..=step] {
+            match step.removes() {
+                true => areas.truncate(areas.len() - 1),
+                false => areas.push(step.area()),
+            }
+        }
+        areas
+    }
+}

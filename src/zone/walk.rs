@@ -1,0 +1,376 @@
+//! The cursor with which a family names its zones.
+
+use std::fmt;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::ZoneFamily;
+use super::route::{Ellipse, Path, Route, Step};
+use super::score::Direction;
+use super::scorer::{Map, Scorer};
+use crate::check;
+use crate::error::{Error, Result};
+use crate::geography::{Locations, Ruler};
+use crate::study::{Baseline, Study};
+
+/// The most steps of one centre's walk, which must fit in memory many times over.
+const MOST_STEPS: usize = 1 << 24;
+
+/// What happens to areas at the same distance from a centre.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Ties {
+    /// They enter a zone together, as a circle would take them.
+    #[default]
+    Together,
+    /// They enter one at a time, by first coordinate and then second, and only areas on the very
+    /// same point stay together. This is SaTScan's rule.
+    Split,
+}
+
+/// The limits that every zone of a scan keeps.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Limits {
+    pub(crate) share: f64,
+    pub(crate) areas: usize,
+    pub(crate) radius: Option<f64>,
+    pub(crate) ties: Ties,
+}
+
+impl Limits {
+    pub(crate) fn most_baseline(&self, study: &Study) -> f64 {
+        self.share * study.total_baseline() * (1.0 + 1e-12)
+    }
+}
+
+/// A zone under construction, which a [`ZoneFamily`] grows, shrinks and marks.
+///
+/// The walk enforces the scan's limits on size. A family that asks for [`cases`](Self::cases),
+/// [`expected`](Self::expected) or a score is *adaptive*: the scan notices, and walks it anew on
+/// every replicate, so its p-values stay right. Any other family is walked once for all
+/// replicates, and takes the vector path.
+pub struct Walk<'a> {
+    scorer: &'a Scorer<'a>,
+    limits: Limits,
+    most_baseline: f64,
+    map: &'a Map,
+    window: Range<usize>,
+    /// Which areas belong to clusters already reported, or empty.
+    reported: &'a [bool],
+    route: Route,
+    path: Path,
+    ruler: Option<Ruler<'a>>,
+    areas: Vec<usize>,
+    /// The baseline before each area was added, so that removing it leaves no rounding.
+    baselines: Vec<f64>,
+    baseline: f64,
+    inside: Vec<bool>,
+    reported_inside: usize,
+    /// The cases and baseline of `areas` in the window, once a family has asked.
+    sums: Option<(f64, f64)>,
+    fault: Option<Error>,
+}
+
+impl<'a> Walk<'a> {
+    pub(crate) fn new(scorer: &'a Scorer<'a>, limits: Limits, map: &'a Map) -> Self {
+        let study = &scorer.cells.study;
+        Self {
+            scorer,
+            limits,
+            most_baseline: limits.most_baseline(study),
+            map,
+            window: 0..scorer.cells.periods(),
+            reported: &[],
+            route: Route::default(),
+            path: Path::starting_at(0),
+            ruler: None,
+            areas: Vec::new(),
+            baselines: Vec::new(),
+            baseline: 0.0,
+            inside: vec![false; study.areas()],
+            reported_inside: 0,
+            sums: None,
+            fault: None,
+        }
+    }
+
+    pub(crate) fn set_map(&mut self, map: &'a Map, reported: &'a [bool]) {
+        (self.map, self.reported) = (map, reported);
+    }
+
+    /// Records one centre's walk.
+    pub(crate) fn record(
+        &mut self,
+        family: &dyn ZoneFamily,
+        centre: usize,
+        window: &Range<usize>,
+    ) -> Result<()> {
+        self.route.steps.clear();
+        self.route.paths.clear();
+        self.route.is_adaptive = false;
+        (self.path, self.window) = (Path::starting_at(0), window.clone());
+        let walked = family.walk(centre, self);
+        self.restart();
+        self.fault.take().map_or(walked, Err)
+    }
+
+    /// The walk last recorded.
+    pub(crate) fn route(&self) -> &Route {
+        &self.route
+    }
+
+    /// The map's areas.
+    pub fn locations(&self) -> &'a Locations {
+        self.scorer.cells.study.locations()
+    }
+
+    /// What the study's baseline is.
+    pub fn kind(&self) -> Baseline {
+        self.scorer.cells.study.kind()
+    }
+
+    /// What the scan looks for.
+    pub fn direction(&self) -> Direction {
+        self.scorer.direction
+    }
+
+    /// The scan's rule for areas at the same distance.
+    pub fn ties(&self) -> Ties {
+        self.limits.ties
+    }
+
+    /// About how many areas a zone at the scan's limits holds, for
+    /// [`Nearest::expecting`](crate::geography::Nearest::expecting).
+    pub fn likely_areas(&self) -> usize {
+        let by_share = (1.25 * self.limits.share * self.inside.len() as f64) as usize;
+        let by_radius = self.limits.radius.map_or(usize::MAX, |_| 64);
+        self.limits.areas.min(by_share).min(by_radius)
+    }
+
+    /// The areas of the zone, in the order that they were added.
+    pub fn areas(&self) -> &[usize] {
+        &self.areas
+    }
+
+    /// Whether the zone holds `area`.
+    #[inline]
+    pub fn contains(&self, area: usize) -> bool {
+        self.inside.get(area) == Some(&true)
+    }
+
+    /// Whether `area` is outside the zone, and adding it would keep within the scan's limits.
+    #[inline]
+    pub fn fits(&self, area: usize) -> bool {
+        self.inside.get(area) == Some(&false)
+            && self.areas.len() < self.limits.areas
+            && self.baseline + self.scorer.cells.study.baseline()[area] <= self.most_baseline
+            && (self.ruler.zip(self.limits.radius))
+                .is_none_or(|(ruler, radius)| ruler.to(area) <= radius * (1.0 + 1e-12))
+    }
+
+    /// Adds `area` if it [`fits`](Self::fits), and says whether it did. An index that is not an
+    /// area's ends the scan with an error.
+    #[inline]
+    pub fn add(&mut self, area: usize) -> bool {
+        if !self.fits(area) || self.route.steps.len() >= MOST_STEPS {
+            self.note_fault(area);
+            return false;
+        }
+        if self.areas.is_empty() && self.path.centre.is_none() {
+            self.measure_from(self.locations().points()[area]);
+        }
+        self.areas.push(area);
+        self.baselines.push(self.baseline);
+        self.baseline += self.scorer.cells.study.baseline()[area];
+        self.inside[area] = true;
+        self.reported_inside += usize::from(self.reported.get(area) == Some(&true));
+        self.route.steps.push(Step::add(area));
+        self.sums = None;
+        true
+    }
+
+    /// Takes out the area that was added last, and returns it.
+    #[inline]
+    pub fn remove_last(&mut self) -> Option<usize> {
+        let area = self.areas.pop()?;
+        self.baseline = self.baselines.pop()?;
+        self.inside[area] = false;
+        self.reported_inside -= usize::from(self.reported.get(area) == Some(&true));
+        self.sums = None;
+        // An addition that led to no zone need not be replayed.
+        if self
+            .route
+            .steps
+            .pop_if(|last| *last == Step::add(area))
+            .is_none()
+        {
+            self.route.steps.push(Step::remove(area));
+        }
+        if self.areas.is_empty() {
+            let (centre, weight, ellipse) = (self.path.centre, self.path.weight, self.path.ellipse);
+            self.restart();
+            (self.path.weight, self.path.ellipse) = (weight, ellipse);
+            centre.into_iter().for_each(|point| self.set_centre(point));
+        }
+        Some(area)
+    }
+
+    /// Says that the areas now held are one of the family's zones.
+    #[inline]
+    pub fn mark(&mut self) {
+        if !self.areas.is_empty()
+            && let Some(last) = self.route.steps.last_mut()
+        {
+            last.mark();
+            self.path.steps.end = self.route.steps.len();
+        }
+    }
+
+    /// Empties the zone, and forgets its centre, weight and form.
+    pub fn restart(&mut self) {
+        self.areas
+            .drain(..)
+            .for_each(|area| self.inside[area] = false);
+        self.baselines.clear();
+        (self.baseline, self.reported_inside, self.sums, self.ruler) = (0.0, 0, None, None);
+        let end = self.path.steps.end;
+        self.route.steps.truncate(end);
+        let path = std::mem::replace(&mut self.path, Path::starting_at(end));
+        if !path.steps.is_empty() {
+            self.route.paths.push(path);
+        }
+    }
+
+    /// Sets the point from which the zones until the next [`restart`](Self::restart) measure
+    /// their radius. Call it before adding an area. It is otherwise the first area's centroid.
+    pub fn set_centre(&mut self, point: [f64; 2]) {
+        if !point.iter().all(|coordinate| coordinate.abs() <= 1e100) {
+            let point = format!("{point:?}");
+            self.fault = Some(Error::invalid_setting(
+                "a zone's centre",
+                point,
+                "a finite point",
+            ));
+        }
+        self.path.centre = Some(point);
+        self.measure_from(point);
+    }
+
+    /// Multiplies the scores of all zones between the last [`restart`](Self::restart) and the
+    /// next by a `weight` above 0 and at most 1, such as a penalty for an odd shape.
+    pub fn set_weight(&mut self, weight: f64) {
+        self.path.weight = weight;
+        if let Err(fault) = check::share("a zone's weight", weight) {
+            self.fault = Some(fault);
+        }
+    }
+
+    /// Records, for the report, that the zones until the next [`restart`](Self::restart) are
+    /// ellipses of this [form](Ellipse).
+    pub fn set_ellipse(&mut self, axis_ratio: f64, angle: f64) {
+        if !(axis_ratio.is_finite() && angle.is_finite()) {
+            let form = format!("{axis_ratio} at {angle} degrees");
+            self.fault = Some(Error::invalid_setting("an ellipse's form", form, "finite"));
+        }
+        self.path.ellipse = Some(Ellipse { axis_ratio, angle });
+    }
+
+    /// Whether the zone overlaps a cluster already reported, so that no larger one can be
+    /// reported either. A family may then stop growing it; this only saves time.
+    #[inline]
+    pub fn is_blocked(&self) -> bool {
+        self.reported_inside > 0
+    }
+
+    /// An area's baseline, in the periods being scanned. This makes the family adaptive.
+    ///
+    /// # Panics
+    /// Like a slice, if the index is not an area's; and so do the methods below.
+    pub fn baseline(&mut self, area: usize) -> f64 {
+        self.route.is_adaptive = true;
+        self.scorer.baseline(area, &self.window)
+    }
+
+    /// An area's cases on the map being scanned. This makes the family adaptive.
+    pub fn cases(&mut self, area: usize) -> f64 {
+        self.route.is_adaptive = true;
+        self.map.cases(area, &self.window)
+    }
+
+    /// The cases that an area expects on the map being scanned. This makes the family adaptive.
+    pub fn expected(&mut self, area: usize) -> f64 {
+        self.baseline(area) * self.map.total() / self.scorer.cells.study.total_baseline()
+    }
+
+    /// The score that the zone would have with `area` added, or 0 if it would not depart in the
+    /// scan's direction. This makes the family adaptive.
+    pub fn score_with(&mut self, area: usize) -> f64 {
+        let held = || self.scorer.sums(self.map, &self.areas, &self.window);
+        let (cases, baseline) = *self.sums.get_or_insert_with(held);
+        let sums = (cases + self.cases(area), baseline + self.baseline(area));
+        let categories = self
+            .map
+            .categories(self.areas.iter().copied().chain([area]));
+        self.scorer
+            .directed(&self.scorer.counts_on(self.map, sums, &categories))
+    }
+
+    /// The score of any set of areas, or `None` if it is beyond the scan's limits, with its
+    /// radius measured from the first. This makes the family adaptive.
+    pub fn score_of(&mut self, areas: &[usize]) -> Option<f64> {
+        self.route.is_adaptive = true;
+        let study = &self.scorer.cells.study;
+        let (&first, locations) = (areas.first()?, study.locations());
+        let is_near = |radius: f64| {
+            areas
+                .iter()
+                .all(|&to| locations.distance(first, to) <= radius)
+        };
+        let fits = areas.len() <= self.limits.areas
+            && areas
+                .iter()
+                .map(|&area| study.baseline()[area])
+                .sum::<f64>()
+                <= self.most_baseline
+            && self.limits.radius.is_none_or(is_near);
+        fits.then(|| {
+            let sums = self.scorer.sums(self.map, areas, &self.window);
+            let categories = self.map.categories(areas.iter().copied());
+            self.scorer
+                .directed(&self.scorer.counts_on(self.map, sums, &categories))
+        })
+    }
+
+    fn measure_from(&mut self, point: [f64; 2]) {
+        self.ruler = self.limits.radius.map(|_| self.locations().ruler(point));
+    }
+
+    #[cold]
+    fn note_fault(&mut self, area: usize) {
+        if area >= self.inside.len() {
+            let requirement = format!("below {}, the number of areas", self.inside.len());
+            self.fault = Some(Error::invalid_setting(
+                "a zone's area index",
+                area,
+                requirement,
+            ));
+        } else if self.route.steps.len() >= MOST_STEPS && self.fault.is_none() {
+            self.fault = Some(Error::TooLarge {
+                what: "the walk of one centre".into(),
+                size: "more steps".into(),
+                limit: format!("{MOST_STEPS} steps"),
+                advice: "spread the zones over more centres, or limit their size".into(),
+            });
+        }
+    }
+}
+
+impl fmt::Debug for Walk<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Walk")
+            .field("areas", &self.areas)
+            .finish_non_exhaustive()
+    }
+}
