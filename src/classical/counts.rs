@@ -96,6 +96,21 @@ impl Counts {
         }
     }
 
+    /// Warns of an asymptotic p-value that needs large counts, where over a fifth are small.
+    pub(crate) fn note_small_counts(&self, summary: TestSummary) -> TestSummary {
+        let areas = || self.inhabited(self.study.cases());
+        let small = areas()
+            .filter(|(_, n)| n * self.observed_rate() < 5.0)
+            .count();
+        match summary.asymptotic_p_value.is_some() && 5 * small > areas().count() {
+            true => summary.note(
+                "Many areas expect under 5 cases, so the asymptotic p-value is unreliable. Rely \
+                 on the Monte Carlo one.",
+            ),
+            false => summary,
+        }
+    }
+
     /// Starts a summary that records the rate.
     pub(crate) fn summary(&self, statistic: f64) -> TestSummary {
         TestSummary::new(statistic).setting("overall_rate", self.rate)

@@ -1,5 +1,6 @@
 //! The focused tests about each of several sources.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -225,6 +226,21 @@ fn label(result: &TestResult) -> String {
         .map_or_else(|| result.test.clone(), |k| format!("Besag-Newell, k = {k}"))
 }
 
+impl FocusedResult {
+    /// Each note once, with the sources that it is about.
+    fn write_notes(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut notes: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+        for source in self.sources.iter().chain(&self.nearest) {
+            for note in source.tests().flat_map(|test| &test.notes) {
+                notes.entry(note).or_default().push(&source.id);
+            }
+        }
+        notes
+            .iter()
+            .try_for_each(|(note, ids)| writeln!(f, "\n{}: {note}", ids.join(", ")))
+    }
+}
+
 impl fmt::Display for FocusedResult {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some(first) = self.sources.first() else {
@@ -264,6 +280,7 @@ impl fmt::Display for FocusedResult {
             }
             write!(f, "\n{heading}\n{table}")?;
         }
+        self.write_notes(f)?;
         if self.combined.is_empty() {
             return Ok(());
         }

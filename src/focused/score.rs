@@ -2,6 +2,7 @@
 
 use std::borrow::Borrow;
 use std::fmt;
+use std::iter::repeat_n;
 
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,9 @@ use crate::inference::{HypothesisTest, TestSummary};
 use crate::null::{NullModel, OverallRate};
 use crate::statistic::TestStatistic;
 use crate::study::Study;
+
+/// At this skewness a normal p-value of 0.001 is about half of the truth.
+const MOST_SKEWNESS: f64 = 0.2;
 
 /// How exposure falls with the distance d from the nearest source.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -46,7 +50,7 @@ impl fmt::Display for Exposure {
 /// The asymptotic p-value is normal. Its `variance` is Σg²E - (ΣgE)² / ΣE when the overall rate is
 /// estimated, and Σg²E when it is [known](OverallRate::Known); the detail `known_rate_p_value`
 /// always uses the second, as older papers do. When a few areas near the source carry most of the
-/// weight, U is skewed and the normal p-value is too small: rely on the Monte Carlo one.
+/// weight, U is skewed and the normal p-value is too small, and the result has a note to say so.
 ///
 /// ```
 /// use episcan::MonteCarlo;
@@ -161,12 +165,10 @@ impl Score {
         dot(&self.exposures, self.observed())
     }
 
-    /// Σ (g - centre)² E.
-    fn spread(&self, centre: f64) -> f64 {
-        let terms = self
-            .counts
-            .inhabited(&self.exposures)
-            .map(|(g, n)| (g - centre) * (g - centre) * n);
+    /// Σ (g - centre)ᵖ E, which for a `power` of 2 or 3 is U's central moment.
+    fn moment(&self, centre: f64, power: usize) -> f64 {
+        let areas = self.counts.inhabited(&self.exposures);
+        let terms = areas.map(|(g, n)| repeat_n(g - centre, power).product::<f64>() * n);
         terms.sum::<f64>() * self.counts.observed_rate()
     }
 }
@@ -202,24 +204,31 @@ impl HypothesisTest for Score {
     }
 
     fn summary(&self) -> Result<TestSummary> {
-        let (u, known) = (self.evaluate(self.observed()), self.spread(0.0));
-        let variance = match self.counts.rate {
-            OverallRate::Estimated => {
-                self.spread(self.weighted_baseline / self.counts.study.total_baseline())
-            }
-            OverallRate::Known => known,
+        let centre = match self.counts.rate {
+            OverallRate::Estimated => self.weighted_baseline / self.counts.study.total_baseline(),
+            OverallRate::Known => 0.0,
         };
+        let u = self.evaluate(self.observed());
+        let (variance, known) = (self.moment(centre, 2), self.moment(0.0, 2));
         if variance <= 1e-24 * known {
             return Err(Error::undefined(
                 "the score test",
-                "everybody has the same exposure; check the sources and the exposure's distance against the map's unit",
+                "everybody has the same exposure; check the sources and the exposure's distance \
+                 against the map's unit",
             ));
         }
         let summary = self
             .counts
             .summary(u)
             .detail("known_rate_p_value", tails::normal(u / known.sqrt()));
-        let summary = summary.normal(Some((0.0, variance * self.counts.variance_factor())), 1.0);
+        let mut summary =
+            summary.normal(Some((0.0, variance * self.counts.variance_factor())), 1.0);
+        if self.moment(centre, 3) > MOST_SKEWNESS * variance * variance.sqrt() {
+            summary = summary.note(
+                "A few areas carry most of the exposure, so a small normal p-value of the score \
+                 is too small. Rely on the Monte Carlo one.",
+            );
+        }
         Ok(match &self.origin {
             Some((sources, exposure)) => sources.record(summary).setting("exposure", exposure),
             None => summary.setting("exposure", "given"),

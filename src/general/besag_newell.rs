@@ -192,11 +192,15 @@ impl HypothesisTest for BesagNewell {
                 }
             },
         );
-        Ok(self.counts.summary(self.evaluate(self.observed()))
+        let note = "The statistic counts the significant circles. Local p-values ignore how many \
+                    were tried.";
+        Ok(self
+            .counts
+            .summary(self.evaluate(self.observed()))
             .setting("k", self.k)
             .setting("level", self.level)
             .detail("mean", mean)
             .clusters(self.clusters())
-            .note("The statistic counts the significant circles. Local p-values ignore how many were tried."))
+            .note(note))
     }
 }

@@ -80,7 +80,8 @@ impl CuzickEdwards {
     pub fn points(study: &Study, k: usize) -> Result<Self> {
         let counts = Counts::new(study)?;
         if study.kind() != Baseline::Trials {
-            let reason = "it needs cases and controls; for counts against a population, use the form for areas";
+            let reason = "it needs cases and controls; for counts against a population, use the \
+                          form for areas";
             return Err(Error::undefined(
                 "Cuzick and Edwards's test for points",
                 reason,

@@ -175,11 +175,15 @@ impl HypothesisTest for Gam {
             }));
         }
         let tried: usize = self.groups.iter().map(|group| group.circles.len()).sum();
-        Ok(self.counts.summary(clusters.len() as f64)
+        let note = "Exploratory: some circles are kept on almost any map. Only their number is \
+                    tested.";
+        Ok(self
+            .counts
+            .summary(clusters.len() as f64)
             .list("radii", &self.radii)
             .setting("level", self.level)
             .detail("circles", tried as f64)
             .clusters(clusters)
-            .note("Exploratory: some circles are kept on almost any map. Only their number is tested."))
+            .note(note))
     }
 }

@@ -91,7 +91,7 @@ impl HypothesisTest for ChiSquare {
             .summary(statistic)
             .detail("degrees_of_freedom", freedom);
         Ok(match self.counts.variance_factor() > 0.0 {
-            true => summary.asymptotic(p_value),
+            true => self.counts.note_small_counts(summary.asymptotic(p_value)),
             false => summary,
         })
     }

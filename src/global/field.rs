@@ -10,6 +10,8 @@ use crate::study::Study;
 /// Values whose spread is below this share of their size are equal but for rounding.
 const ROUNDING: f64 = 1e-12;
 
+const SMR: &str = "SMR";
+
 /// How a map becomes one value for each area. Areas with no baseline have none.
 #[derive(Debug, Clone)]
 pub(super) enum Field {
@@ -111,14 +113,25 @@ impl Field {
 
     fn name(&self) -> &'static str {
         match self {
-            Self::Smr(_) => "SMR",
+            Self::Smr(_) => SMR,
             Self::EmpiricalBayes(_) => "empirical Bayes index",
             Self::Given(_, name) => name,
         }
     }
 
     pub(super) fn summary(&self, statistic: f64) -> TestSummary {
-        TestSummary::new(statistic).setting("values", self.name())
+        let summary = TestSummary::new(statistic).setting("values", self.name());
+        match self {
+            Self::Smr(_) => summary.note(
+                "SMRs of unequal populations do not vary alike, so the asymptotic p-value can be \
+                 far too small. Rely on the Monte Carlo one.",
+            ),
+            Self::Given(_, SMR) => summary.note(
+                "SMRs of unequal populations do not vary alike, so permuting them can give \
+                 p-values that are far too small.",
+            ),
+            _ => summary,
+        }
     }
 }
 

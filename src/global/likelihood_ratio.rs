@@ -86,7 +86,9 @@ impl HypothesisTest for LikelihoodRatio {
             .detail("degrees_of_freedom", freedom);
         Ok(match self.counts.study.kind() {
             Baseline::Trials => summary,
-            _ => summary.asymptotic(tails::chi_square(statistic, freedom)),
+            _ => self
+                .counts
+                .note_small_counts(summary.asymptotic(tails::chi_square(statistic, freedom))),
         })
     }
 }

@@ -79,7 +79,8 @@ pub(super) fn directed(weights: &Weights, field: &Field) -> Result<Vec<(u32, u32
     if links.is_empty() {
         return Err(Error::undefined(
             "spatial autocorrelation",
-            "the neighbour graph has no link of positive weight between areas with data; link more areas",
+            "the neighbour graph has no link of positive weight between areas with data; link \
+             more areas",
         ));
     }
     check::positive(

@@ -94,6 +94,8 @@ impl HypothesisTest for PotthoffWhittinghill {
     fn summary(&self) -> Result<TestSummary> {
         let (statistic, moments) = self.measure(self.observed());
         let moments = (self.counts.study.kind() != Baseline::Trials).then_some(moments);
-        Ok(TestSummary::new(statistic).normal(moments, 1.0))
+        Ok(self
+            .counts
+            .note_small_counts(TestSummary::new(statistic).normal(moments, 1.0)))
     }
 }
