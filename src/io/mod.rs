@@ -7,6 +7,7 @@
 //! | Join files by id; arrange long form by strata or periods | [`Groups`], [`Table::rows_by`], [`Table::sum_by`] |
 //! | Get polygons and centroids | [`Table::boundaries`] |
 //! | Read or write neighbours | [`Reader::gal`], [`to_gal`] |
+//! | Run an analysis from SaTScan's files | [`satscan`] |
 //! | Write CSV or GeoJSON | [`Records`], [`write_file`] |
 //!
 //! ```
@@ -41,6 +42,7 @@ mod periods;
 mod reader;
 mod records;
 mod roles;
+pub mod satscan;
 mod shapefile;
 mod shapes;
 mod source;

@@ -9,5 +9,6 @@ mod long_form;
 mod maps;
 mod robustness;
 mod samples;
+mod satscan;
 mod workbooks;
 mod writing;

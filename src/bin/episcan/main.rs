@@ -3,6 +3,7 @@
 mod classical;
 mod descriptive;
 mod mapping;
+mod satscan;
 mod scans;
 mod shared;
 
@@ -23,6 +24,9 @@ enum Command {
     Descriptive(descriptive::Command),
     #[command(flatten)]
     Mapping(mapping::Command),
+    /// Run an analysis from SaTScan's parameter and data files
+    #[command(after_help = satscan::EXAMPLES)]
+    Satscan(Box<satscan::Arguments>),
 }
 
 fn main() -> ExitCode {
@@ -31,6 +35,7 @@ fn main() -> ExitCode {
         Command::Classical(command) => classical::run(command),
         Command::Descriptive(command) => descriptive::run(command),
         Command::Mapping(command) => mapping::run(command),
+        Command::Satscan(arguments) => satscan::run(&arguments),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,0 +1,71 @@
+//! `episcan satscan`: an analysis from SaTScan's own files.
+
+use std::path::PathBuf;
+
+use episcan::Result;
+use episcan::io::Records;
+use episcan::io::satscan::Parameters;
+use episcan::plot::Report;
+
+use crate::shared::{Map, Run};
+
+pub const EXAMPLES: &str = "Examples:
+  episcan satscan examples/data/north-carolina.prm
+  episcan satscan analysis.prm --set ReportGiniClusters=n --report clusters.html";
+
+#[derive(Debug, clap::Args)]
+pub struct Arguments {
+    /// A SaTScan parameter file
+    #[arg(value_name = "FILE.prm")]
+    parameters: PathBuf,
+    /// Give one of its settings another value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    set: Vec<(String, String)>,
+    /// The number of maps to simulate under the null hypothesis [default: MonteCarloReps]
+    #[arg(long, value_name = "N")]
+    replicates: Option<usize>,
+    /// The most clusters to report [default: all with a p-value below 1]
+    #[arg(long, value_name = "N")]
+    clusters: Option<usize>,
+    #[command(flatten)]
+    run: Run,
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("write it as in MaxTemporalSize=7")?;
+    Ok((name.trim().into(), value.trim().into()))
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let (run, mut parameters) = (&arguments.run, Parameters::read(&arguments.parameters)?);
+    for (name, value) in &arguments.set {
+        parameters = parameters.set(name, value);
+    }
+    let analysis = parameters.load()?;
+    analysis
+        .files()
+        .iter()
+        .try_for_each(|file| run.reading(file))?;
+    analysis.notes().iter().for_each(|note| run.warn(note));
+    let scan = arguments
+        .clusters
+        .into_iter()
+        .fold(analysis.scan(), episcan::Scan::clusters);
+    let mut result =
+        scan.run(&run.monte_carlo(arguments.replicates.unwrap_or(analysis.replicates())))?;
+    if arguments.clusters.is_none() {
+        let shown = result
+            .clusters
+            .partition_point(|cluster| cluster.p_value < 1.0);
+        result.clusters.truncate(shown.max(1));
+    }
+    let map = analysis.locations().map(|locations| locations as &dyn Map);
+    run.write(
+        map,
+        &result,
+        || Records::new(&result.clusters),
+        || Ok(Report::new("Clusters")),
+    )
+}

@@ -1,0 +1,277 @@
+//! SaTScan's files.
+
+use std::fs;
+
+use episcan::MonteCarlo;
+use episcan::io::satscan::{Analysis, Parameters};
+use episcan::ndarray::array;
+use tempfile::TempDir;
+
+use crate::common::{assert_close, assert_same_p, reference, shared};
+use crate::robustness::damage;
+use crate::samples::assert_refused;
+
+#[test]
+#[ignore = "needs EPISCAN_REFERENCE"]
+fn the_sample_analyses_give_satscans_clusters() {
+    let entries = reference("scan-satscan-samples.json");
+    assert_eq!(entries.as_array().unwrap().len(), 5);
+    for entry in entries.as_array().unwrap() {
+        let (file, theirs) = (entry["file"].as_str().unwrap(), &entry["satscan"]);
+        let mut parameters = Parameters::read(shared(&format!("data/{file}"))).unwrap();
+        for (name, value) in theirs["options"].as_object().unwrap() {
+            parameters = parameters.set(name, value);
+        }
+        let replicates = theirs["replicates"].as_u64().unwrap() as usize;
+        let result = parameters
+            .load()
+            .unwrap()
+            .scan()
+            .run(&MonteCarlo::new(replicates))
+            .unwrap();
+        let mut unmatched: Vec<_> = result
+            .clusters
+            .iter()
+            .take(theirs["clusters"].as_array().unwrap().len())
+            .collect();
+        for expected in theirs["clusters"].as_array().unwrap() {
+            let statistic = expected["llr"]
+                .as_f64()
+                .or(expected["statistic"].as_f64())
+                .unwrap();
+            assert_close(
+                unmatched[0].statistic,
+                statistic,
+                1e-6_f64.max(1e-10 * statistic),
+            );
+            // Clusters with equal statistics may come in either order.
+            let position = unmatched.iter().position(|cluster| {
+                let mut areas = cluster.areas.clone();
+                areas.sort();
+                expected["areas"] == serde_json::json!(areas)
+            });
+            let found = unmatched.remove(position.unwrap_or_else(|| panic!("{file}: {expected}")));
+            assert_close(found.statistic, statistic, 1e-6_f64.max(1e-10 * statistic));
+            assert_same_p(
+                found.p_value,
+                replicates,
+                expected["p_value"].as_f64().unwrap(),
+                replicates,
+            );
+            for (name, value) in [
+                ("cases", Some(found.cases)),
+                ("expected", Some(found.expected)),
+                ("relative_risk", found.relative_risk),
+            ] {
+                if let Some(printed) = expected[name].as_f64() {
+                    assert_close(value.unwrap(), printed, 0.005);
+                }
+            }
+            let period = found.span.as_ref().map(|span| match span.first.len() {
+                4 => format!("{}/1/1 to {}/12/31", span.first, span.last),
+                _ => format!("{} to {}", span.first, span.last).replace('-', "/"),
+            });
+            assert_eq!(period.as_deref(), expected["period"].as_str());
+        }
+    }
+}
+
+const FILES: [(&str, &str); 4] = [
+    (
+        "a.prm",
+        "[Input]\r\n;a comment\r\nCaseFile=C:\\Users\\Ana Maria\\A.CAS\r\nPopulationFile=..\\data\\a.pop\r\n\
+         CoordinatesFile=a.geo\r\nCoordinatesType=0\r\nPrecisionCaseTimes=3\r\nStartDate=2001/1/1\r\n\
+         EndDate=2001/1/10\r\nAnalysisType=3\r\nTimeAggregationUnits=3\r\nTimeAggregationLength=3\r\n",
+    ),
+    ("a.geo", "a 0 0\n\nb\t1\t0\nc 5 5\n"),
+    (
+        "a.cas",
+        "b 2 2001/1/4\na 1 1/5/2001\nb 3 01-01-10\nb 1 2001/1/1\n",
+    ),
+    ("a.pop", "a 2001 100\nb 2001 200\nc 2001 50\n"),
+];
+
+struct Sample(TempDir);
+
+impl Sample {
+    fn new() -> Self {
+        let sample = Self(TempDir::new().unwrap());
+        FILES
+            .into_iter()
+            .fold(sample, |sample, (name, text)| sample.with(name, text))
+    }
+
+    fn with(self, name: &str, text: &str) -> Self {
+        fs::write(self.0.path().join(name), text).unwrap();
+        self
+    }
+
+    fn load(&self, settings: &str) -> episcan::Result<Analysis> {
+        let parameters = Parameters::read(self.0.path().join("a.prm"))?;
+        let settings = settings
+            .split(' ')
+            .filter_map(|setting| setting.split_once('='));
+        settings
+            .fold(parameters, |so_far, (name, value)| so_far.set(name, value))
+            .load()
+    }
+}
+
+#[test]
+fn periods_are_counted_back_from_the_end() {
+    let analysis = Sample::new().load("").unwrap();
+    let panel = analysis.panel().unwrap();
+    assert_eq!(
+        panel.labels(),
+        [
+            "2001-01-01/2001-01-04",
+            "2001-01-05/2001-01-07",
+            "2001-01-08/2001-01-10"
+        ]
+    );
+    assert_eq!(
+        panel.cases(),
+        array![[0.0, 1.0, 0.0], [3.0, 0.0, 3.0], [0.0, 0.0, 0.0]]
+    );
+    for (found, expected) in panel.baseline().row(0).iter().zip([40.0, 30.0, 30.0]) {
+        assert_close(*found, expected, 1e-12);
+    }
+    let months =
+        "StartDate=2000/11/1 EndDate=2001/1/31 TimeAggregationUnits=2 TimeAggregationLength=1";
+    assert_eq!(
+        Sample::new()
+            .load(months)
+            .unwrap()
+            .panel()
+            .unwrap()
+            .labels(),
+        ["2000-11", "2000-12", "2001-01"]
+    );
+}
+
+#[test]
+fn the_population_runs_straight_between_censuses_and_is_level_outside() {
+    let sample = Sample::new()
+        .with("a.cas", "a 1 3")
+        .with("a.pop", "a 10 100\na 30 300\nb 10 40\nb 30 40\nc 30 8");
+    let generic = "PrecisionCaseTimes=4 StartDate=0 EndDate=39 TimeAggregationUnits=4 TimeAggregationLength=10";
+    let analysis = sample.load(generic).unwrap();
+    let means = array![
+        [100.0, 150.0, 250.0, 300.0],
+        [40.0, 40.0, 40.0, 40.0],
+        [0.0, 2.0, 6.0, 8.0]
+    ];
+    assert_eq!(analysis.panel().unwrap().baseline(), means / 4.0);
+    assert!(analysis.notes()[0].contains("no line"));
+}
+
+#[test]
+fn covariates_are_adjusted_for() {
+    // The young have a rate of 4 in 400, and the old of 6 in 60.
+    let analysis = Sample::new()
+        .with("a.cas", "a 4 young\nb 6 old")
+        .with(
+            "a.pop",
+            "a 01 100 young\na 01 50 old\nb 01 300 young\nc 01 10 old",
+        )
+        .load("AnalysisType=1 PrecisionCaseTimes=0")
+        .unwrap();
+    for (found, expected) in analysis
+        .study()
+        .unwrap()
+        .expected()
+        .iter()
+        .zip([6.0, 3.0, 1.0])
+    {
+        assert_close(*found, expected, 1e-12);
+    }
+}
+
+#[test]
+fn a_bad_line_is_named() {
+    for (file, text, words) in [
+        (
+            "a.cas",
+            "a 1 2001/1/2\nz 1 2001/1/2",
+            "\"z\" is not in the coordinates file",
+        ),
+        (
+            "a.cas",
+            "\na 1 2001/1/11",
+            "outside the study period, 2001-01-01 to 2001-01-10",
+        ),
+        ("a.cas", "\na 1 2001/2/30", "the date is \"2001/2/30\""),
+        ("a.cas", "\na 1 2001/1", "the date is \"2001/1\""),
+        ("a.cas", "\na 1", "the date is missing"),
+        ("a.cas", "\na 1.5 2001/1/2", "whole number"),
+        ("a.cas", "\na 1 2001/1/2 old", "covariates \"old\""),
+        ("a.pop", "\na 2001 -1", "the population is \"-1\""),
+        ("a.pop", "a 2001 1 old\nb 2001 1", "number of covariates"),
+        ("a.geo", "a 0 0\na 0 1", "repeated"),
+        ("a.geo", "\na 0 0 0", "more than two coordinates"),
+    ] {
+        assert_refused(
+            Sample::new().with(file, text).load(""),
+            &[&format!("{file}, line 2"), words],
+        );
+    }
+}
+
+#[test]
+fn relaxed_checks_leave_lines_out_and_say_so() {
+    let sample = Sample::new().with("a.cas", "a 1 2001/1/2\nz 1 2001/1/2\na 1 2002/1/2");
+    let analysis = sample
+        .load("StudyPeriodCheckType=1 GeographicalCoordinatesCheckType=1")
+        .unwrap();
+    assert_eq!(analysis.panel().unwrap().totals().total_cases(), 1.0);
+    assert!(analysis.notes()[0].contains("2 lines"));
+}
+
+#[test]
+fn a_setting_that_could_change_the_answer_is_refused_by_name() {
+    let sample = Sample::new();
+    for setting in [
+        "AnalysisType=5",
+        "ModelType=4",
+        "ModelType=3",
+        "TimeTrendAdjustmentType=3",
+        "IncludePurelySpatial=y",
+        "IterativeScan=y",
+        "CriteriaForReportingSecondaryClusters=1",
+        "MinimumTemporalClusterSize=6",
+        "CaseFile2=b.cas",
+        "CaseFile-SourceType=0",
+        "SettingOfALaterVersion=0",
+        "TimeAggregationLength=0",
+        "MaxTemporalSize=10",
+        "EndDate=2000/1/1",
+        "PopulationFile=absent.pop",
+    ] {
+        let (name, value) = setting.split_once('=').unwrap();
+        assert_refused(sample.load(setting), &[&format!("{name} is \"{value}\"")]);
+    }
+    assert!(
+        sample
+            .load("OutputShapefiles=y ReportGiniClusters=y AdjustForEarlierAnalyses=y")
+            .is_ok()
+    );
+    assert_refused(
+        sample.load("AnalysisType=1 ReportGiniClusters=y"),
+        &["ReportGiniClusters"],
+    );
+}
+
+#[test]
+fn damaged_files() {
+    for (name, sound) in FILES {
+        let sample = Sample::new();
+        damage(sound.as_bytes(), 1000, |bytes| {
+            fs::write(sample.0.path().join(name), bytes).unwrap();
+            let monthly =
+                sample.load("TimeAggregationUnits=2 TimeAggregationLength=1 StartDate=2000/1/31");
+            let runs =
+                |analysis: Analysis| analysis.scan().run(&MonteCarlo::new(9).threads(1)).is_ok();
+            monthly.is_ok_and(runs) | sample.load("").is_ok_and(runs)
+        });
+    }
+}
