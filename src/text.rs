@@ -79,6 +79,10 @@ pub(crate) fn count(value: f64) -> String {
     }
 }
 
+pub(crate) fn percent(share: f64) -> String {
+    format!("{}%", (share * 1e12).round() / 1e10)
+}
+
 pub(crate) fn optional<T>(value: Option<T>, format: impl FnOnce(T) -> String) -> String {
     value.map_or_else(|| ABSENT.into(), format)
 }

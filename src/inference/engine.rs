@@ -253,6 +253,10 @@ impl MonteCarlo {
         Threads::new(self.threads)
     }
 
+    pub(crate) fn replicates(&self) -> usize {
+        self.replicates.len()
+    }
+
     /// Gives the caller a chance to cancel during a method's own work on the observed map.
     pub(crate) fn checkpoint(&self) -> Result<()> {
         self.watcher.report(0, self.replicates.len())

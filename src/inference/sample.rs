@@ -47,12 +47,17 @@ impl NullSample {
         }
     }
 
-    pub(super) fn sorted(mut values: Vec<f64>, stopped_after: Option<usize>) -> Self {
+    pub(crate) fn sorted(mut values: Vec<f64>, stopped_after: Option<usize>) -> Self {
         values.sort_unstable_by(f64::total_cmp);
         Self {
             values,
             stopped_after,
         }
+    }
+
+    /// The fewest replicates with which a rank p-value can be `level` or less.
+    pub(crate) fn fewest_to_reach(level: f64) -> usize {
+        ((level * (1.0 + 1e-12)).recip().ceil() as usize).saturating_sub(1)
     }
 
     /// The values, smallest first.
@@ -96,7 +101,7 @@ impl NullSample {
         match ((level_with_slack * (replicates + 1) as f64) as usize).min(replicates) {
             0 => Err(Error::TooFewReplicates {
                 what: format!("a critical value at level {level}"),
-                needed: (level_with_slack.recip().ceil() as usize).saturating_sub(1),
+                needed: Self::fewest_to_reach(level),
                 found: replicates,
             }),
             rank => Ok(self.values[replicates - rank]),

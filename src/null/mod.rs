@@ -19,6 +19,7 @@ mod multinomial;
 mod negative_binomial;
 mod overall_rate;
 mod permutation;
+mod planted;
 mod poisson;
 mod rng;
 
@@ -28,6 +29,7 @@ pub use multinomial::Multinomial;
 pub use negative_binomial::NegativeBinomial;
 pub use overall_rate::OverallRate;
 pub use permutation::Permutation;
+pub use planted::Planted;
 pub use poisson::Poisson;
 pub use rng::ReplicateRng;
 

@@ -102,8 +102,7 @@ impl DataDriven {
     }
 
     fn enough(&self) -> usize {
-        let to_reach_level = (self.level * (1.0 + 1e-12)).recip().ceil() as usize - 1;
-        self.min_replicates.max(to_reach_level)
+        self.min_replicates.max(NullSample::fewest_to_reach(self.level))
     }
 
     pub(super) fn check(&self, monte_carlo: &MonteCarlo) -> Result<()> {

@@ -147,7 +147,7 @@ impl Finder<'_> {
                 let centre = path.centre.unwrap_or(locations.points()[areas[0]]);
                 found = Some(Found {
                     outcome,
-                    radius: locations.ruler(centre).farthest(&areas),
+                    radius: locations.ruler(centre).radius(&areas),
                     areas,
                     window: window.clone(),
                     centre,

@@ -8,7 +8,7 @@ use super::data_driven::DataDriven;
 use crate::error::{Error, Result};
 use crate::study::{Baseline, Cells};
 use crate::zone::{Direction, Limits, Ties};
-use crate::{check, memory};
+use crate::{check, memory, text};
 
 /// Which zones may be reported after the most likely cluster.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -80,18 +80,8 @@ impl ScanSettings {
         check::share("max_population", self.max_population)?;
         check::at_least("max_areas", self.max_areas.unwrap_or(1), 1)?;
         check::at_least("the number of clusters", self.clusters, 1)?;
-        for (setting, value) in [
-            ("max_radius", self.max_radius),
-            ("min_cases", Some(self.min_cases)),
-        ] {
-            if let Some(value) = value.filter(|value| !(0.0..f64::INFINITY).contains(value)) {
-                return Err(Error::invalid_setting(
-                    setting,
-                    value,
-                    "a finite number, 0 or more",
-                ));
-            }
-        }
+        check::not_negative("max_radius", self.max_radius.unwrap_or(0.0))?;
+        check::not_negative("min_cases", self.min_cases)?;
         Ok(Limits {
             share: self.max_population,
             areas: self.max_areas.unwrap_or(usize::MAX),
@@ -123,9 +113,8 @@ impl ScanSettings {
 
     /// The limits on size, in words.
     pub(super) fn describe_limits(&self) -> String {
-        let percent = (self.max_population * 1e12).round() / 1e10;
         let limits = [
-            Some(format!("{percent}% of the baseline")),
+            Some(format!("{} of the baseline", text::percent(self.max_population))),
             self.max_areas.map(|areas| format!("{areas} areas")),
             self.max_radius
                 .map(|radius| format!("a radius of {radius}")),

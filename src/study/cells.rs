@@ -1,7 +1,10 @@
 //! The one form in which a scan sees a study, a panel or a table of categories.
 
+use std::ops::Range;
+
 use super::spatial::{Baseline, Study};
 use crate::check;
+use crate::error::{Error, Result};
 
 /// What the columns of a table of cells are.
 #[derive(Debug, Clone, PartialEq)]
@@ -48,6 +51,22 @@ impl Cells {
             Columns::Categories(count) => count,
             Columns::Single | Columns::Periods(_) => 0,
         }
+    }
+
+    /// For each baseline, whether it belongs to these areas during these periods.
+    pub(crate) fn mask(&self, areas: &[usize], window: Option<Range<usize>>) -> Result<Vec<bool>> {
+        let (count, periods) = (self.study.areas(), self.periods());
+        let window = window.unwrap_or(0..periods);
+        if window.is_empty() || window.end > periods {
+            let requirement = format!("a part of 0..{periods}");
+            return Err(Error::invalid_setting("the span of periods", format!("{window:?}"), requirement));
+        }
+        let mut inside: Vec<bool> = vec![false; self.baseline.len()];
+        for &area in areas {
+            check::area_index("a zone's area index", area, count)?;
+            inside[area * periods..][window.clone()].fill(true);
+        }
+        Ok(inside)
     }
 
     /// The most cases that each cell can hold.

@@ -1,7 +1,8 @@
 //! A family of zones given one by one.
 
 use super::{Walk, Zone, ZoneFamily};
-use crate::error::{Error, Result};
+use crate::check;
+use crate::error::Result;
 use crate::geography::Locations;
 
 /// The user's own list of zones, such as health districts or water supply areas.
@@ -54,10 +55,9 @@ impl ZoneFamily for ZoneList {
 
     fn check(&self, locations: &Locations) -> Result<()> {
         for (index, zone) in self.0.iter().enumerate() {
-            if let Some(area) = zone.iter().find(|&&area| area >= locations.areas()) {
+            if let Some(&area) = zone.iter().find(|&&area| area >= locations.areas()) {
                 let setting = format!("an area of the zone at index {index}");
-                let requirement = format!("below {}, the number of areas", locations.areas());
-                return Err(Error::invalid_setting(setting, area, requirement));
+                return check::area_index(&setting, area, locations.areas());
             }
         }
         Ok(())

@@ -349,13 +349,8 @@ impl<'a> Walk<'a> {
 
     #[cold]
     fn note_fault(&mut self, area: usize) {
-        if area >= self.inside.len() {
-            let requirement = format!("below {}, the number of areas", self.inside.len());
-            self.fault = Some(Error::invalid_setting(
-                "a zone's area index",
-                area,
-                requirement,
-            ));
+        if let Err(fault) = check::area_index("a zone's area index", area, self.inside.len()) {
+            self.fault = Some(fault);
         } else if self.route.steps.len() >= MOST_STEPS && self.fault.is_none() {
             self.fault = Some(Error::TooLarge {
                 what: "the walk of one centre".into(),

@@ -1,0 +1,171 @@
+//! The multi-objective scan.
+
+mod bands;
+mod covers;
+mod result;
+mod search;
+mod set;
+mod settings;
+
+use std::borrow::Borrow;
+
+pub use bands::{Band, Isoline};
+pub use result::{FractionFront, ParetoPoint, ParetoResult};
+pub use set::ParetoSet;
+pub use settings::ParetoSettings;
+
+use self::search::{Front, ROUNDING, Search};
+use crate::error::{Error, Result};
+use crate::inference::{Gumbel, MonteCarlo};
+use crate::stored::FormatVersion;
+use crate::study::Study;
+use crate::{check, null};
+
+/// Moura's multi-objective scan: what is the trade between a cluster's strength and its
+/// compactness?
+///
+/// Use it when a cluster may be irregular or in pieces and no penalty on shape is obvious; it
+/// needs no neighbour graph. For one compact answer, [`Scan::circular`](super::Scan::circular) is
+/// faster and has more power.
+///
+/// Areas are ranked by their own likelihood ratio, and for each *fraction* that share of them is
+/// *active*. A zone is the active areas inside a circle about an active area. Its *circular
+/// occupation* is its baseline over that of the lightest circle that covers it, among circles
+/// about its own areas. The result is the zones that nothing beats on both ratio and occupation.
+///
+/// It keeps two tables of areas by areas, 12 bytes a pair: 9 MB for 853 areas, 370 MB for 5,570.
+///
+/// Moura (2006), *Detecção de clusters espaciais via algoritmo scan multi-objetivo*, UFMG.
+///
+/// ```
+/// use episcan::MonteCarlo;
+/// use episcan::scan::ParetoScan;
+///
+/// let study = episcan::datasets::north_carolina()?.study()?;
+/// let result = ParetoScan::new(&study).run(&MonteCarlo::new(999))?;
+/// println!("{result}");
+/// assert_eq!(result.front.len(), 14);
+/// assert!(result.p_value < 0.05);
+/// # Ok::<(), episcan::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct ParetoScan {
+    study: Study,
+    settings: ParetoSettings,
+}
+
+impl ParetoScan {
+    /// A scan for high rates, under the study's model: Poisson or Bernoulli.
+    pub fn new(study: &Study) -> Self {
+        Self {
+            study: study.clone(),
+            settings: ParetoSettings {
+                baseline: study.kind(),
+                fractions: (0..9).map(|halvings| 1.0 / f64::from(1 << halvings)).collect(),
+                max_population: 0.25,
+                min_cases: 2.0,
+                bands: 10,
+            },
+        }
+    }
+
+    /// Sets the shares of the areas that are active, which are 1, 1/2, …, 1/256 by default.
+    #[must_use]
+    pub fn fractions(mut self, fractions: impl IntoIterator<Item: Borrow<f64>>) -> Self {
+        self.settings.fractions = check::collect(fractions);
+        self.settings.fractions.sort_by(|a, b| b.total_cmp(a));
+        self.settings.fractions.dedup();
+        self
+    }
+
+    /// Limits zones to this share of the baseline, which is 0.25 by default.
+    #[must_use]
+    pub fn max_population(mut self, share: f64) -> Self {
+        self.settings.max_population = share;
+        self
+    }
+
+    /// Sets the fewest cases of a zone, which is 2 by default.
+    #[must_use]
+    pub fn min_cases(mut self, cases: f64) -> Self {
+        self.settings.min_cases = cases;
+        self
+    }
+
+    /// Sets how many equal bands the occupation is cut into, which is 10 by default.
+    #[must_use]
+    pub fn bands(mut self, bands: usize) -> Self {
+        self.settings.bands = bands;
+        self
+    }
+
+    /// Finds the front, and tests it against maps with the same total of cases.
+    ///
+    /// # Errors
+    /// If a fraction is not above 0 and at most 1, there is no band, the limit admits no zone,
+    /// the map is too large, there are fewer than 10 replicates, sequential stopping is set, or as
+    /// [`MonteCarlo::simulate`].
+    pub fn run(&self, monte_carlo: &MonteCarlo) -> Result<ParetoResult> {
+        self.settings.check()?;
+        monte_carlo.refuse_stopping("the multi-objective scan")?;
+        // A front, and its points again in the bands, at about 3 sqrt(areas) points each.
+        monte_carlo.check_replicates(64 * self.study.areas().isqrt())?;
+        if monte_carlo.replicates() < Gumbel::FEWEST_REPLICATES {
+            return Err(Error::TooFewReplicates {
+                what: "fitting the bands".into(),
+                needed: Gumbel::FEWEST_REPLICATES,
+                found: monte_carlo.replicates(),
+            });
+        }
+        let search = Search::new(&self.study, &self.settings)?;
+        let map = search.rank(self.study.cases());
+        let of_fraction = |&fraction: &f64| {
+            let mut front = Front::new();
+            search.offer(&map, fraction, &mut front, <[usize]>::to_vec);
+            FractionFront { fraction, zones: front.finish() }
+        };
+        let fraction_fronts: Vec<FractionFront> = self.settings.fractions.iter().map(of_fraction).collect();
+        let result = ParetoResult {
+            format_version: FormatVersion,
+            p_value: 1.0,
+            front: self.global_front(&search, &fraction_fronts),
+            fraction_fronts,
+            bands: Vec::new(),
+            isolines: Vec::new(),
+            settings: self.settings.clone(),
+            null: monte_carlo.simulate(&search, &null::fixed_total(&self.study))?,
+        };
+        result.judged()
+    }
+
+    fn global_front(&self, search: &Search<'_>, fronts: &[FractionFront]) -> Vec<ParetoPoint> {
+        let mut union: ParetoSet<(f64, &[usize])> = ParetoSet::new();
+        for FractionFront { fraction, zones } in fronts {
+            for &([llr, occupation], ref areas) in zones.entries() {
+                let best = union.best_with(llr * (1.0 - ROUNDING));
+                if best.is_none_or(|best| occupation > best * (1.0 + ROUNDING)) {
+                    union.insert([llr, occupation], (*fraction, areas));
+                }
+            }
+        }
+        union.drop_near_ties(ROUNDING);
+        let (study, knees) = (&self.study, union.knees());
+        let point = |(slot, &([llr, occupation], (fraction, areas))): (usize, &([f64; 2], (f64, &[usize])))| {
+            let sum = |values: &[f64]| areas.iter().map(|&area| values[area]).sum();
+            let counts = search.counts(sum(study.cases()), sum(study.baseline()), study.total_cases());
+            ParetoPoint {
+                areas: areas.iter().map(|&area| study.locations().id(area)).collect(),
+                indices: areas.to_vec(),
+                llr,
+                occupation,
+                fraction,
+                cases: counts.cases,
+                expected: counts.expected(),
+                relative_risk: counts.relative_risk(),
+                is_knee: knees.contains(&slot),
+                ..ParetoPoint::default()
+            }
+        };
+        union.entries().iter().enumerate().map(point).collect()
+    }
+}
