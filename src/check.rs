@@ -76,14 +76,22 @@ pub(crate) fn not_negative(setting: &str, value: f64) -> Result<()> {
     if value.is_finite() && value >= 0.0 {
         return Ok(());
     }
-    Err(Error::invalid_setting(setting, value, "a finite number, 0 or more"))
+    Err(Error::invalid_setting(
+        setting,
+        value,
+        "a finite number, 0 or more",
+    ))
 }
 
 pub(crate) fn area_index(setting: &str, index: usize, areas: usize) -> Result<()> {
     if index < areas {
         return Ok(());
     }
-    Err(Error::invalid_setting(setting, index, format!("below {areas}, the number of areas")))
+    Err(Error::invalid_setting(
+        setting,
+        index,
+        format!("below {areas}, the number of areas"),
+    ))
 }
 
 pub(crate) fn at_least(setting: &str, value: usize, least: usize) -> Result<()> {

@@ -269,6 +269,16 @@ impl Error {
         Self::Io { path, cause }
     }
 
+    /// An [`Error::InvalidFile`] about a file as a whole.
+    pub fn invalid_file(file: impl fmt::Display, problem: impl fmt::Display) -> Self {
+        Self::InvalidFile {
+            file: file.to_string(),
+            line: None,
+            column: None,
+            problem: problem.to_string(),
+        }
+    }
+
     /// Names the error's areas by id, for an error raised where only their indices were known.
     #[must_use]
     pub fn with_ids(mut self, ids: &[impl AsRef<str>]) -> Self {

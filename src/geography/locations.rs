@@ -205,7 +205,9 @@ impl Locations {
 
     /// The farthest of some areas from one.
     pub(crate) fn farthest(&self, from: usize, areas: &[usize]) -> usize {
-        let square = |&&area: &&usize| squared_distance(self.positions[from], self.positions[area]).to_bits();
+        let square = |&&area: &&usize| {
+            squared_distance(self.positions[from], self.positions[area]).to_bits()
+        };
         areas.iter().max_by_key(square).copied().unwrap_or(from)
     }
 

@@ -59,7 +59,10 @@ impl Discrete {
 
     /// The same law with the odds multiplied. It must have a largest count.
     pub(super) fn tilted(self, factor: f64) -> Self {
-        let tilted = Self { odds: self.odds * factor, ..self };
+        let tilted = Self {
+            odds: self.odds * factor,
+            ..self
+        };
         let (mut mode, mut high) = tilted.support();
         while mode < high {
             let middle = mode + ((high - mode) / 2.0).floor();
@@ -71,8 +74,15 @@ impl Discrete {
         // The curvature at the mode. It sets the width of the hat, and so only the speed.
         let rising = self.rising.iter().flatten().map(|r| r + mode);
         let counts = rising.chain(self.falling.iter().flatten().map(|f| f - mode));
-        let variance = counts.map(|count| (count + 1.0).recip()).sum::<f64>().recip();
-        Self { mean: mode, variance, ..tilted }
+        let variance = counts
+            .map(|count| (count + 1.0).recip())
+            .sum::<f64>()
+            .recip();
+        Self {
+            mean: mode,
+            variance,
+            ..tilted
+        }
     }
 
     fn support(&self) -> (f64, f64) {

@@ -52,11 +52,20 @@ impl Planted {
     /// `inside` has one entry for each baseline. Among categories, the last one's odds change.
     pub(crate) fn in_cells(cells: &Cells, inside: &[bool], relative_risk: f64) -> Result<Self> {
         if !(1e-6..=1e6).contains(&relative_risk) {
-            return Err(Error::invalid_setting("the relative risk", relative_risk, "from 1e-6 to 1e6"));
+            return Err(Error::invalid_setting(
+                "the relative risk",
+                relative_risk,
+                "from 1e-6 to 1e6",
+            ));
         }
         let scaled = |within: f64, without: f64| -> Vec<f64> {
-            let factors = inside.iter().map(|&is_inside| if is_inside { within } else { without });
-            factors.zip(&cells.baseline).map(|(factor, baseline)| factor * baseline).collect()
+            let factors = inside
+                .iter()
+                .map(|&is_inside| if is_inside { within } else { without });
+            factors
+                .zip(&cells.baseline)
+                .map(|(factor, baseline)| factor * baseline)
+                .collect()
         };
         let parts = [scaled(1.0, 0.0), scaled(0.0, 1.0)];
         let [within, without] = parts.each_ref().map(|part| part.iter().sum());
@@ -73,8 +82,13 @@ impl Planted {
             };
             Model::Categories(inside.iter().zip(&cells.baseline).map(row).collect())
         } else if cells.is_bernoulli() {
-            let cases_inside = Discrete::hypergeometric(within + without, total, within).tilted(relative_risk);
-            Model::Bernoulli { parts, cases_inside, total }
+            let cases_inside =
+                Discrete::hypergeometric(within + without, total, within).tilted(relative_risk);
+            Model::Bernoulli {
+                parts,
+                cases_inside,
+                total,
+            }
         } else {
             Model::Poisson(Multinomial::spread(&scaled(relative_risk, 1.0), total))
         }))
@@ -93,15 +107,24 @@ impl NullModel for Planted {
     fn sample(&self, rng: &mut ReplicateRng, cases: &mut [f64]) {
         match &self.0 {
             Model::Poisson(model) => model.sample(rng, cases),
-            Model::Bernoulli { parts, cases_inside, total } => {
+            Model::Bernoulli {
+                parts,
+                cases_inside,
+                total,
+            } => {
                 let inside = cases_inside.draw(rng);
                 Bernoulli::among(&parts[0], inside).sample(rng, cases);
                 let outside = Bernoulli::among(&parts[1], total - inside).draw(rng);
-                cases.iter_mut().zip(outside).for_each(|(cell, count)| *cell += count);
+                cases
+                    .iter_mut()
+                    .zip(outside)
+                    .for_each(|(cell, count)| *cell += count);
             }
             Model::Categories(rows) => {
                 let cells = cases.chunks_mut(rows[0].cells());
-                rows.iter().zip(cells).for_each(|(row, cells)| row.sample(rng, cells));
+                rows.iter()
+                    .zip(cells)
+                    .for_each(|(row, cells)| row.sample(rng, cells));
             }
         }
     }

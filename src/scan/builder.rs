@@ -145,7 +145,7 @@ impl<'a> Scan<'a> {
     /// let deaths = Array2::from_shape_fn((100, 2), |(a, c)| [nc.deaths_74[a], nc.deaths_79[a]][c]);
     /// let result = Scan::ordinal(&Categories::new(nc.locations, &deaths)?)
     ///     .run(&MonteCarlo::new(99))?;
-    /// let later = result.clusters[0].categories[1];
+    /// let later = &result.clusters[0].categories[1];
     /// assert!(later.cases > later.expected);
     /// # Ok::<(), episcan::Error>(())
     /// ```

@@ -24,9 +24,11 @@ pub struct Span {
 }
 
 /// A cluster's cases of one category.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CategoryCount {
+    /// The category's name.
+    pub label: String,
     /// The cases observed.
     pub cases: f64,
     /// The cases expected at the whole map's mix.
@@ -85,9 +87,10 @@ impl Cluster {
         let inside = map.categories(found.areas.iter().copied());
         let sums = scorer.sums(map, &found.areas, &found.window);
         let counts = scorer.counts_on(map, sums, &inside);
-        let category = |(&cases, &total): (&f64, &f64)| {
+        let category = |((&cases, &total), label): ((&f64, &f64), &String)| {
             let own = scorer.counts(cases, counts.baseline, total);
             CategoryCount {
+                label: label.clone(),
                 cases,
                 expected: own.expected(),
                 relative_risk: own.relative_risk(),
@@ -119,6 +122,7 @@ impl Cluster {
             categories: inside
                 .iter()
                 .zip(counts.total_categories)
+                .zip(cells.category_labels())
                 .map(category)
                 .collect(),
             llr: scorer.admitted(&counts),

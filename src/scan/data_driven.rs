@@ -102,7 +102,8 @@ impl DataDriven {
     }
 
     fn enough(&self) -> usize {
-        self.min_replicates.max(NullSample::fewest_to_reach(self.level))
+        self.min_replicates
+            .max(NullSample::fewest_to_reach(self.level))
     }
 
     pub(super) fn check(&self, monte_carlo: &MonteCarlo) -> Result<()> {

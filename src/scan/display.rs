@@ -16,8 +16,9 @@ impl ScanResult {
         let has_rates = any(|cluster| cluster.categories.is_empty());
         let mix = |cluster: &Cluster| {
             let counts = cluster.categories.iter();
-            let pairs = counts.map(|count| format!("{:.0}/{:.1}", count.cases, count.expected));
-            pairs.collect::<Vec<_>>().join(" ")
+            let pairs = counts
+                .map(|count| format!("{}: {:.0}/{:.1}", count.label, count.cases, count.expected));
+            pairs.collect::<Vec<_>>().join(", ")
         };
         let form = |cluster: &Cluster| match cluster.ellipse {
             Some(form) => format!("{}:1 at {:.0}°", form.axis_ratio, form.angle),

@@ -32,7 +32,9 @@ pub use builder::Scan;
 pub use cluster::{CategoryCount, Cluster, Span};
 pub use data_driven::{DataDriven, SizeCriticalValues, SizeTest};
 pub use outcome::ScanOutcome;
-pub use pareto::{Band, FractionFront, Isoline, ParetoPoint, ParetoResult, ParetoScan, ParetoSet, ParetoSettings};
+pub use pareto::{
+    Band, FractionFront, Isoline, ParetoPoint, ParetoResult, ParetoScan, ParetoSet, ParetoSettings,
+};
 pub use power::{Power, PowerResult};
 pub use result::{CriticalValues, ScanResult};
 pub use settings::{ScanSettings, Secondary};

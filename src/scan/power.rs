@@ -123,7 +123,8 @@ impl Power {
         let inside = scan.cells.mask(&self.areas, self.periods.clone())?;
         let planted = Planted::in_cells(&scan.cells, &inside, self.relative_risk)?;
         let statistic = scan.statistic()?;
-        let shared = (!scan.cells.keeps_margins).then(|| monte_carlo.simulate(&statistic, &scan.null_model()));
+        let shared = (!scan.cells.keeps_margins)
+            .then(|| monte_carlo.simulate(&statistic, &scan.null_model()));
         let trials = Trials {
             scan,
             search: &statistic.search,
@@ -132,7 +133,12 @@ impl Power {
             inside,
         };
         let outcomes = planting.simulate(&trials, &planted)?;
-        Ok(self.summary(outcomes.outcomes(), statistic.name(), monte_carlo, outcomes.seed()))
+        Ok(self.summary(
+            outcomes.outcomes(),
+            statistic.name(),
+            monte_carlo,
+            outcomes.seed(),
+        ))
     }
 
     /// The power of any other statistic on a study, under the null that keeps its total of cases.
@@ -150,7 +156,9 @@ impl Power {
         let cells = crate::study::Cells::of(study);
         let inside = cells.mask(&self.areas, self.periods.clone())?;
         let planted = Planted::in_cells(&cells, &inside, self.relative_risk)?;
-        let null = monte_carlo.simulate(statistic, &null::fixed_total(study))?.sample();
+        let null = monte_carlo
+            .simulate(statistic, &null::fixed_total(study))?
+            .sample();
         let outcomes = planting.simulate(statistic, &planted)?;
         let trial = |outcome: &S::Outcome| (null.p_value(outcome.value()), None);
         let trials: Vec<Trial> = outcomes.outcomes().iter().map(trial).collect();
@@ -161,17 +169,35 @@ impl Power {
     fn planting(&self, monte_carlo: &MonteCarlo) -> Result<MonteCarlo> {
         check::level("the significance level", self.level)?;
         monte_carlo.refuse_stopping("a study of power")?;
-        let (found, needed) = (monte_carlo.replicates(), NullSample::fewest_to_reach(self.level));
+        let (found, needed) = (
+            monte_carlo.replicates(),
+            NullSample::fewest_to_reach(self.level),
+        );
         if found < needed {
             let what = format!("a test at the level {}", self.level);
-            return Err(Error::TooFewReplicates { what, needed, found });
+            return Err(Error::TooFewReplicates {
+                what,
+                needed,
+                found,
+            });
         }
         let planting = monte_carlo.continued(found.saturating_add(self.maps));
-        planting.ok_or_else(|| Error::invalid_setting("the number of maps", self.maps, "at least 1"))
+        planting
+            .ok_or_else(|| Error::invalid_setting("the number of maps", self.maps, "at least 1"))
     }
 
-    fn summary(&self, trials: &[Trial], statistic: String, monte_carlo: &MonteCarlo, seed: u64) -> PowerResult {
-        let hits = || trials.iter().filter(|trial| trial.0 <= self.level * (1.0 + 1e-12));
+    fn summary(
+        &self,
+        trials: &[Trial],
+        statistic: String,
+        monte_carlo: &MonteCarlo,
+        seed: u64,
+    ) -> PowerResult {
+        let hits = || {
+            trials
+                .iter()
+                .filter(|trial| trial.0 <= self.level * (1.0 + 1e-12))
+        };
         let power = hits().count() as f64 / trials.len() as f64;
         let overlaps: Vec<[f64; 2]> = hits().filter_map(|trial| trial.1).collect();
         let mean = |slot: usize| {
@@ -231,7 +257,10 @@ impl Trials<'_> {
             let scan = self.with_margins_of(cases)?;
             let statistic = scan.statistic()?;
             let run = MonteCarlo::new(self.replicates).seed(Digest::new().numbers(cases).finish());
-            let null = run.threads(1).simulate(&statistic, &scan.null_model())?.sample();
+            let null = run
+                .threads(1)
+                .simulate(&statistic, &scan.null_model())?
+                .sample();
             return self.judge(&statistic.search, &statistic.search.observed, &null);
         };
         self.judge(self.search, &self.search.map(cases)?, null)
@@ -246,7 +275,10 @@ impl Trials<'_> {
             0 => Panel::cases_only(locations, table)?.cells(),
             _ => Categories::new(locations, table)?.cells(),
         };
-        Ok(Scan { cells, ..self.scan.clone() })
+        Ok(Scan {
+            cells,
+            ..self.scan.clone()
+        })
     }
 
     fn judge(&self, search: &Search<'_>, map: &Map, null: &NullSample) -> Result<Trial> {
@@ -256,17 +288,32 @@ impl Trials<'_> {
             threads: &Threads::Caller,
             go_on: &|| Ok(()),
         };
-        let settings = ScanSettings { clusters: 1, ..self.scan.settings.clone() };
-        let Some(Found { outcome, areas, window, .. }) = finder.clusters(&settings)?.pop() else {
+        let settings = ScanSettings {
+            clusters: 1,
+            ..self.scan.settings.clone()
+        };
+        let Some(Found {
+            outcome,
+            areas,
+            window,
+            ..
+        }) = finder.clusters(&settings)?.pop()
+        else {
             return Ok((1.0, None));
         };
         let cells = &self.scan.cells;
         let found = cells.mask(&areas, Some(window))?;
         let baseline = |is_counted: &dyn Fn(usize) -> bool| -> f64 {
-            (0..found.len()).filter(|&cell| is_counted(cell)).map(|cell| cells.baseline[cell]).sum()
+            (0..found.len())
+                .filter(|&cell| is_counted(cell))
+                .map(|cell| cells.baseline[cell])
+                .sum()
         };
         let both = baseline(&|cell| found[cell] && self.inside[cell]);
-        let wholes = [baseline(&|cell| self.inside[cell]), baseline(&|cell| found[cell])];
+        let wholes = [
+            baseline(&|cell| self.inside[cell]),
+            baseline(&|cell| found[cell]),
+        ];
         let overlap = wholes.map(|whole| if both > 0.0 { both / whole } else { 0.0 });
         Ok((null.p_value(outcome.statistic), Some(overlap)))
     }

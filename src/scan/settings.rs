@@ -114,7 +114,10 @@ impl ScanSettings {
     /// The limits on size, in words.
     pub(super) fn describe_limits(&self) -> String {
         let limits = [
-            Some(format!("{} of the baseline", text::percent(self.max_population))),
+            Some(format!(
+                "{} of the baseline",
+                text::percent(self.max_population)
+            )),
             self.max_areas.map(|areas| format!("{areas} areas")),
             self.max_radius
                 .map(|radius| format!("a radius of {radius}")),

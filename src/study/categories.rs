@@ -15,6 +15,7 @@ use crate::geography::Locations;
 pub struct Categories {
     totals: Study,
     cases: Array2<f64>,
+    labels: Vec<String>,
 }
 
 impl Categories {
@@ -32,7 +33,25 @@ impl Categories {
         Ok(Self {
             totals: Study::poisson(locations, &totals, &totals)?,
             cases: cases.to_owned(),
+            labels: (1..=cases.ncols())
+                .map(|category| category.to_string())
+                .collect(),
         })
+    }
+
+    /// Names the categories, for results. They are "1", "2" and so on otherwise.
+    ///
+    /// # Errors
+    /// If there is not one label for each category.
+    pub fn with_labels(mut self, labels: impl IntoIterator<Item: ToString>) -> Result<Self> {
+        self.labels = labels.into_iter().map(|label| label.to_string()).collect();
+        check::length("the category labels", self.labels.len(), self.cases.ncols())?;
+        Ok(self)
+    }
+
+    /// The categories' names.
+    pub fn labels(&self) -> &[String] {
+        &self.labels
     }
 
     /// Where the areas are.
@@ -48,7 +67,7 @@ impl Categories {
     pub(crate) fn cells(&self) -> Cells {
         Cells {
             study: self.totals.clone(),
-            columns: Columns::Categories(self.cases.ncols()),
+            columns: Columns::Categories(self.labels.clone()),
             cases: check::collect(&self.cases),
             baseline: self.totals.baseline().to_vec(),
             keeps_margins: true,

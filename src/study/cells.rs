@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 pub(crate) enum Columns {
     Single,
     Periods(Vec<String>),
-    Categories(usize),
+    Categories(Vec<String>),
 }
 
 /// Areas by columns, row by row.
@@ -47,9 +47,13 @@ impl Cells {
 
     /// 0 unless the columns are categories.
     pub(crate) fn categories(&self) -> usize {
-        match self.columns {
-            Columns::Categories(count) => count,
-            Columns::Single | Columns::Periods(_) => 0,
+        self.category_labels().len()
+    }
+
+    pub(crate) fn category_labels(&self) -> &[String] {
+        match &self.columns {
+            Columns::Categories(labels) => labels,
+            Columns::Single | Columns::Periods(_) => &[],
         }
     }
 
@@ -59,7 +63,11 @@ impl Cells {
         let window = window.unwrap_or(0..periods);
         if window.is_empty() || window.end > periods {
             let requirement = format!("a part of 0..{periods}");
-            return Err(Error::invalid_setting("the span of periods", format!("{window:?}"), requirement));
+            return Err(Error::invalid_setting(
+                "the span of periods",
+                format!("{window:?}"),
+                requirement,
+            ));
         }
         let mut inside: Vec<bool> = vec![false; self.baseline.len()];
         for &area in areas {

@@ -1,6 +1,6 @@
 //! The scans against slow, literal versions of their definitions.
 
-use episcan::ndarray::{Array2, Axis, s};
+use episcan::ndarray::{Array2, Axis, Slice};
 use episcan::null::ReplicateRng;
 use episcan::rand::RngExt;
 use episcan::scan::Secondary;
@@ -236,7 +236,11 @@ fn category_scans_equal_the_definition() {
         };
         let top = |scan: Scan| scan.run(&MonteCarlo::new(9)).unwrap().clusters[0].llr;
         let categories = Categories::new(locations.clone(), &cases).unwrap();
-        let reversed = Categories::new(locations, cases.slice(s![.., ..;-1])).unwrap();
+        let reversed = Categories::new(
+            locations,
+            cases.slice_axis(Axis(1), Slice::new(0, None, -1)),
+        )
+        .unwrap();
         assert_close(top(Scan::multinomial(&categories)), best(table_llr), 1e-8);
         assert_close(top(Scan::ordinal(&categories)), best(ordinal_llr), 1e-8);
         assert_close(

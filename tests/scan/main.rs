@@ -6,6 +6,8 @@ pub mod common;
 mod data_driven;
 mod engine;
 mod literal;
+mod pareto;
+mod power;
 mod references;
 mod samplers;
 mod shapes;

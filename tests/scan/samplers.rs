@@ -179,3 +179,17 @@ fn fixed_margins_give_hypergeometric_blocks() {
         }
     }
 }
+
+#[test]
+fn a_planted_bernoulli_cluster_has_fishers_noncentral_law() {
+    let locations = episcan::Locations::planar([[0.0; 2]; 3]).unwrap();
+    let study =
+        episcan::Study::bernoulli(locations, [10.0, 50.0, 60.0], [40.0, 60.0, 300.0]).unwrap();
+    for odds in [0.1f64, 4.0] {
+        let weight = |k: f64| ln_choose(100.0, k) + ln_choose(300.0, 120.0 - k) + k * odds.ln();
+        let total: f64 = (0..=100).map(|k| weight(f64::from(k)).exp()).sum();
+        let maps = maps(&episcan::null::Planted::new(&study, &[0, 1], odds).unwrap());
+        assert!(maps.iter().all(|map| map.iter().sum::<f64>() == 120.0));
+        assert_follows(&maps, &[0, 1], |k| weight(k) - total.ln());
+    }
+}

@@ -47,11 +47,18 @@ pub(super) struct Banding {
 }
 
 impl Banding {
-    pub(super) fn new(observed: &[[f64; 2]], replicates: &[ParetoSet], equal_bands: usize) -> Result<Self> {
-        let points = |front: &ParetoSet| -> Vec<[f64; 2]> { front.entries().iter().map(|entry| entry.0).collect() };
+    pub(super) fn new(
+        observed: &[[f64; 2]],
+        replicates: &[ParetoSet],
+        equal_bands: usize,
+    ) -> Result<Self> {
+        let points = |front: &ParetoSet| -> Vec<[f64; 2]> {
+            front.entries().iter().map(|entry| entry.0).collect()
+        };
         let cloud = || replicates.iter().flat_map(points);
         let keyed = |[llr, occupation]: [f64; 2]| (equal_band(occupation, equal_bands), llr);
-        let pool = Groups::new(cloud().chain(observed.iter().copied()).map(keyed))?.pooled(FEWEST_POINTS);
+        let pool =
+            Groups::new(cloud().chain(observed.iter().copied()).map(keyed))?.pooled(FEWEST_POINTS);
         let mut banding = Self {
             equal_bands,
             pool,
@@ -60,25 +67,35 @@ impl Banding {
         };
         let smallest = |front: &ParetoSet| {
             let own = points(front);
-            -own.iter().map(|&point| banding.band_p_value(point, &own)).fold(1.0, f64::min)
+            -own.iter()
+                .map(|&point| banding.band_p_value(point, &own))
+                .fold(1.0, f64::min)
         };
         banding.smallest = NullSample::new(replicates.iter().map(smallest))?;
         let mut by_band: Vec<Vec<f64>> = vec![Vec::new(); banding.pool.groups().len()];
         cloud().for_each(|[llr, occupation]| by_band[banding.band(occupation)].push(llr));
-        banding.null = by_band.into_iter().map(NullSample::new).collect::<Result<_>>()?;
+        banding.null = by_band
+            .into_iter()
+            .map(NullSample::new)
+            .collect::<Result<_>>()?;
         Ok(banding)
     }
 
     /// The band of a point of the pool.
     pub(super) fn band(&self, occupation: f64) -> usize {
-        self.pool.position(&equal_band(occupation, self.equal_bands)).unwrap_or(0)
+        self.pool
+            .position(&equal_band(occupation, self.equal_bands))
+            .unwrap_or(0)
     }
 
     /// A point's rank among the points of all maps but its `own`.
     pub(super) fn band_p_value(&self, [llr, occupation]: [f64; 2], own: &[[f64; 2]]) -> f64 {
         let band = self.band(occupation);
         let all = &self.pool.groups()[band].sample;
-        let own = own.iter().filter(|point| self.band(point[1]) == band).map(|point| point[0]);
+        let own = own
+            .iter()
+            .filter(|point| self.band(point[1]) == band)
+            .map(|point| point[0]);
         let own = NullSample::sorted(own.collect(), None);
         let exceedances = all.exceedances(llr) - own.exceedances(llr);
         (1 + exceedances) as f64 / (1 + all.replicates() - own.replicates()) as f64
@@ -92,7 +109,11 @@ impl Banding {
     pub(super) fn bands(&self) -> Vec<Band> {
         let (groups, mut start) = (self.pool.groups(), 0);
         let band = |(slot, sample): (usize, &NullSample)| {
-            let end = if slot + 1 == groups.len() { self.equal_bands } else { groups[slot].last + 1 };
+            let end = if slot + 1 == groups.len() {
+                self.equal_bands
+            } else {
+                groups[slot].last + 1
+            };
             let start = std::mem::replace(&mut start, end);
             Band {
                 occupation: [start, end].map(|edge| edge as f64 / self.equal_bands as f64),
@@ -108,7 +129,11 @@ impl Banding {
         let fitted = |sample: &NullSample| sample.gumbel().ok()?.critical_value(p_value).ok();
         Isoline {
             p_value,
-            rank: self.null.iter().map(|sample| sample.critical_value(p_value).ok()).collect(),
+            rank: self
+                .null
+                .iter()
+                .map(|sample| sample.critical_value(p_value).ok())
+                .collect(),
             gumbel: self.null.iter().map(fitted).collect(),
         }
     }

@@ -23,7 +23,10 @@ pub(super) struct Circles<'a> {
 impl<'a> Circles<'a> {
     pub(super) fn new(study: &'a Study) -> Result<Self> {
         let (areas, locations) = (study.areas(), study.locations());
-        let (what, advice) = ("the multi-objective scan", "use larger areas, or a part of the map");
+        let (what, advice) = (
+            "the multi-objective scan",
+            "use larger areas, or a part of the map",
+        );
         memory::require(what, 12.0 * (areas as f64).powi(2), advice)?;
         if areas > usize::from(u16::MAX) {
             return Err(Error::TooLarge {
@@ -38,7 +41,10 @@ impl<'a> Circles<'a> {
         for (centre, &point) in locations.points().iter().enumerate() {
             let (mut ring, mut ring_start, mut weight): (u16, usize, f64) = (0, orders.len(), 0.0);
             for nearby in locations.nearest(point).expecting(areas) {
-                orders.push(Ringed { area: nearby.area() as u16, ring });
+                orders.push(Ringed {
+                    area: nearby.area() as u16,
+                    ring,
+                });
                 weight += study.baseline()[nearby.area()];
                 if nearby.ends_ring() {
                     for rim in &orders[ring_start..] {
@@ -48,7 +54,11 @@ impl<'a> Circles<'a> {
                 }
             }
         }
-        Ok(Self { study, orders, weights })
+        Ok(Self {
+            study,
+            orders,
+            weights,
+        })
     }
 
     pub(super) fn about(&self, centre: usize) -> &[Ringed] {
@@ -93,10 +103,17 @@ impl<'a> Cover<'a> {
 
     #[inline]
     pub(super) fn add(&mut self, area: usize) {
-        let bound = self.rims.iter().fold(0.0, |bound, rim| larger(bound, rim[area]));
+        let bound = self
+            .rims
+            .iter()
+            .fold(0.0, |bound, rim| larger(bound, rim[area]));
         self.members.push(area);
         self.bounds.push(bound);
-        self.least = if bound < self.least { bound } else { self.least };
+        self.least = if bound < self.least {
+            bound
+        } else {
+            self.least
+        };
     }
 
     pub(super) fn members(&self) -> &[usize] {
@@ -115,7 +132,9 @@ impl<'a> Cover<'a> {
         let locations = self.circles.study.locations();
         while self.least < limit {
             let centre = self.members[self.bounds.iter().position(|&bound| bound == self.least)?];
-            let rim = self.circles.through(locations.farthest(centre, &self.members));
+            let rim = self
+                .circles
+                .through(locations.farthest(centre, &self.members));
             if rim[centre] <= self.least {
                 return Some(self.least);
             }

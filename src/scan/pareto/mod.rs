@@ -61,7 +61,9 @@ impl ParetoScan {
             study: study.clone(),
             settings: ParetoSettings {
                 baseline: study.kind(),
-                fractions: (0..9).map(|halvings| 1.0 / f64::from(1 << halvings)).collect(),
+                fractions: (0..9)
+                    .map(|halvings| 1.0 / f64::from(1 << halvings))
+                    .collect(),
                 max_population: 0.25,
                 min_cases: 2.0,
                 bands: 10,
@@ -122,9 +124,13 @@ impl ParetoScan {
         let of_fraction = |&fraction: &f64| {
             let mut front = Front::new();
             search.offer(&map, fraction, &mut front, <[usize]>::to_vec);
-            FractionFront { fraction, zones: front.finish() }
+            FractionFront {
+                fraction,
+                zones: front.finish(),
+            }
         };
-        let fraction_fronts: Vec<FractionFront> = self.settings.fractions.iter().map(of_fraction).collect();
+        let fraction_fronts: Vec<FractionFront> =
+            self.settings.fractions.iter().map(of_fraction).collect();
         let result = ParetoResult {
             format_version: FormatVersion,
             p_value: 1.0,
@@ -150,11 +156,19 @@ impl ParetoScan {
         }
         union.drop_near_ties(ROUNDING);
         let (study, knees) = (&self.study, union.knees());
-        let point = |(slot, &([llr, occupation], (fraction, areas))): (usize, &([f64; 2], (f64, &[usize])))| {
+        let point = |slot: usize| {
+            let ([llr, occupation], (fraction, areas)) = union.entries()[slot];
             let sum = |values: &[f64]| areas.iter().map(|&area| values[area]).sum();
-            let counts = search.counts(sum(study.cases()), sum(study.baseline()), study.total_cases());
+            let counts = search.counts(
+                sum(study.cases()),
+                sum(study.baseline()),
+                study.total_cases(),
+            );
             ParetoPoint {
-                areas: areas.iter().map(|&area| study.locations().id(area)).collect(),
+                areas: areas
+                    .iter()
+                    .map(|&area| study.locations().id(area))
+                    .collect(),
                 indices: areas.to_vec(),
                 llr,
                 occupation,
@@ -166,6 +180,6 @@ impl ParetoScan {
                 ..ParetoPoint::default()
             }
         };
-        union.entries().iter().enumerate().map(point).collect()
+        (0..union.entries().len()).map(point).collect()
     }
 }

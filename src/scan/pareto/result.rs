@@ -90,7 +90,11 @@ pub struct ParetoResult {
 impl ParetoResult {
     /// The null cloud: the likelihood ratio and occupation of every replicate's every point.
     pub fn cloud(&self) -> impl Iterator<Item = [f64; 2]> + '_ {
-        self.null.outcomes().iter().flat_map(ParetoSet::entries).map(|entry| entry.0)
+        self.null
+            .outcomes()
+            .iter()
+            .flat_map(ParetoSet::entries)
+            .map(|entry| entry.0)
     }
 
     /// Joins the results of two [ranges](crate::MonteCarlo::range) of replicates. Ranges that
@@ -100,7 +104,11 @@ impl ParetoResult {
     /// As [`NullDistribution::merge`], and if the settings or the observed fronts differ.
     pub fn merge(self, other: Self) -> Result<Self> {
         let zones = |result: &Self| -> Vec<(Vec<String>, f64)> {
-            result.front.iter().map(|point| (point.areas.clone(), point.cases)).collect()
+            result
+                .front
+                .iter()
+                .map(|point| (point.areas.clone(), point.cases))
+                .collect()
         };
         if self.settings != other.settings || zones(&self) != zones(&other) {
             let difference = "their settings or observed data".into();
@@ -113,18 +121,28 @@ impl ParetoResult {
     /// Reads every p-value from the replicates.
     pub(super) fn judged(mut self) -> Result<Self> {
         self.settings.check()?;
-        let observed: Vec<[f64; 2]> = self.front.iter().map(|point| [point.llr, point.occupation]).collect();
+        let observed: Vec<[f64; 2]> = self
+            .front
+            .iter()
+            .map(|point| [point.llr, point.occupation])
+            .collect();
         let banding = Banding::new(&observed, self.null.outcomes(), self.settings.bands)?;
         self.bands = banding.bands();
         self.isolines = ISOLINES.map(|p_value| banding.isoline(p_value)).into();
         for (point, &objectives) in self.front.iter_mut().zip(&observed) {
-            let tail = self.bands[banding.band(point.occupation)].gumbel.map(|fit| fit.tail(point.llr));
+            let tail = self.bands[banding.band(point.occupation)]
+                .gumbel
+                .map(|fit| fit.tail(point.llr));
             point.band_p_value = banding.band_p_value(objectives, &observed);
             point.p_value = banding.map_wide_p_value(point.band_p_value);
             point.band_gumbel_p_value = tail.map(|tail| tail.p_value());
             point.band_gumbel_log_p_value = tail.map(|tail| tail.log_p_value());
         }
-        self.p_value = self.front.iter().map(|point| point.p_value).fold(1.0, f64::min);
+        self.p_value = self
+            .front
+            .iter()
+            .map(|point| point.p_value)
+            .fold(1.0, f64::min);
         Ok(self)
     }
 }
@@ -132,15 +150,28 @@ impl ParetoResult {
 impl fmt::Display for ParetoResult {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (fractions, share) = (self.settings.fractions.len(), self.settings.max_population);
-        writeln!(f, "Multi-objective scan: {fractions} fractions, zones of up to {} of the baseline", text::percent(share))?;
+        writeln!(
+            f,
+            "Multi-objective scan: {fractions} fractions, zones of up to {} of the baseline",
+            text::percent(share)
+        )?;
         writeln!(f, "{}\n", self.null)?;
         if self.front.is_empty() {
             return write!(f, "No zone has an excess of cases: the front is empty.");
         }
         writeln!(f, "Map-wide p = {}\n", text::p_value(self.p_value))?;
         let mut table = TextTable::new([
-            "No.", "Areas", "Fraction", "Cases", "Expected", "LLR", "Occupation", "Map-wide p",
-            "Band p", "Band Gumbel p", "",
+            "No.",
+            "Areas",
+            "Fraction",
+            "Cases",
+            "Expected",
+            "LLR",
+            "Occupation",
+            "Map-wide p",
+            "Band p",
+            "Band Gumbel p",
+            "",
         ]);
         for (number, point) in (1..).zip(&self.front) {
             table.row([
@@ -157,9 +188,20 @@ impl fmt::Display for ParetoResult {
                 if point.is_knee { "knee" } else { "" }.into(),
             ]);
         }
-        write!(f, "{table}\nBand p-values do not allow for the search of the whole front.")?;
-        for Band { occupation: [from, to], merged, .. } in self.bands.iter().filter(|band| band.merged > 1) {
-            write!(f, "\nThe {merged} bands from {from:.2} to {to:.2} were merged: some were too thin to fit.")?;
+        write!(
+            f,
+            "{table}\nBand p-values do not allow for the search of the whole front."
+        )?;
+        for Band {
+            occupation: [from, to],
+            merged,
+            ..
+        } in self.bands.iter().filter(|band| band.merged > 1)
+        {
+            write!(
+                f,
+                "\nThe {merged} bands from {from:.2} to {to:.2} were merged: some were too thin to fit."
+            )?;
         }
         Ok(())
     }

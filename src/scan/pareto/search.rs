@@ -34,7 +34,9 @@ impl<T> Front<T> {
         // Step s holds occupations below (s + 1) / STEPS, and the last step only 1.
         let covered = (occupation * STEPS as f64) as usize + usize::from(occupation == 1.0);
         let beaten = self.to_beat[..covered].iter_mut().rev();
-        beaten.take_while(|own| **own < llr).for_each(|own| *own = llr);
+        beaten
+            .take_while(|own| **own < llr)
+            .for_each(|own| *own = llr);
     }
 
     pub(super) fn finish(mut self) -> ParetoSet<T> {
@@ -61,7 +63,11 @@ pub(super) struct Ranked<'a> {
 impl<'a> Search<'a> {
     pub(super) fn new(study: &'a Study, settings: &'a ParetoSettings) -> Result<Self> {
         let most_baseline = settings.max_population * study.total_baseline() * (1.0 + 1e-12);
-        if !study.baseline().iter().any(|&own| own > 0.0 && own <= most_baseline) {
+        if !study
+            .baseline()
+            .iter()
+            .any(|&own| own > 0.0 && own <= most_baseline)
+        {
             let limits = format!("max_population {}", settings.max_population);
             return Err(Error::NoZones { limits });
         }
@@ -91,12 +97,29 @@ impl<'a> Search<'a> {
         let (total, points): (f64, _) = (cases.iter().sum(), self.study.locations().points());
         let merit = |(area, (&cases, &baseline)): (usize, (&f64, &f64))| {
             let own = self.counts(cases, baseline, total);
-            ([-self.llr(&own), own.expected() - cases, points[area][0], points[area][1]], area)
+            (
+                [
+                    -self.llr(&own),
+                    own.expected() - cases,
+                    points[area][0],
+                    points[area][1],
+                ],
+                area,
+            )
         };
-        let mut merits: Vec<([f64; 4], usize)> = cases.iter().zip(self.study.baseline()).enumerate().map(merit).collect();
+        let mut merits: Vec<([f64; 4], usize)> = cases
+            .iter()
+            .zip(self.study.baseline())
+            .enumerate()
+            .map(merit)
+            .collect();
         merits.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
         let order = merits.into_iter().map(|(_, area)| area).collect();
-        Ranked { cases, total, order }
+        Ranked {
+            cases,
+            total,
+            order,
+        }
     }
 
     fn active_areas(&self, fraction: f64) -> usize {
@@ -115,7 +138,10 @@ impl<'a> Search<'a> {
         let active = &map.order[..self.active_areas(fraction)];
         let mut is_active: Vec<bool> = vec![false; areas];
         active.iter().for_each(|&area| is_active[area] = true);
-        let (rate, bound) = (map.total / self.study.total_baseline(), self.llr_bound(map.total));
+        let (rate, bound) = (
+            map.total / self.study.total_baseline(),
+            self.llr_bound(map.total),
+        );
         let min_cases = self.settings.min_cases * (1.0 - 1e-12);
         // With every area active a zone is its own circle.
         let is_circle = active.len() == areas;
@@ -137,7 +163,11 @@ impl<'a> Search<'a> {
                 if !is_circle {
                     cover.add(area);
                 }
-                let at_most = if is_circle { 1.0 } else { baseline / cover.at_least() };
+                let at_most = if is_circle {
+                    1.0
+                } else {
+                    baseline / cover.at_least()
+                };
                 let to_beat = front.to_beat[((at_most * STEPS as f64) as u32 as usize).min(STEPS)];
                 let excess = cases - rate * baseline;
                 if !((excess > 0.0) & (bound(cases, baseline, excess) > to_beat))
@@ -150,12 +180,19 @@ impl<'a> Search<'a> {
                 if llr <= to_beat {
                     continue;
                 }
-                let needed = front.set.best_with(llr * (1.0 - ROUNDING)).unwrap_or(0.0) * (1.0 + ROUNDING);
+                let needed =
+                    front.set.best_with(llr * (1.0 - ROUNDING)).unwrap_or(0.0) * (1.0 + ROUNDING);
                 if is_circle && needed < 1.0 {
-                    let members: Vec<usize> = path[..=slot].iter().map(|own| own.area.into()).collect();
+                    let members: Vec<usize> =
+                        path[..=slot].iter().map(|own| own.area.into()).collect();
                     front.insert([llr, 1.0], item(&members));
-                } else if !is_circle && let Some(lightest) = cover.lightest_below(baseline / needed) {
-                    let occupation = if lightest > baseline * (1.0 + ROUNDING) { baseline / lightest } else { 1.0 };
+                } else if !is_circle && let Some(lightest) = cover.lightest_below(baseline / needed)
+                {
+                    let occupation = if lightest > baseline * (1.0 + ROUNDING) {
+                        baseline / lightest
+                    } else {
+                        1.0
+                    };
                     front.insert([llr, occupation], item(cover.members()));
                 }
             }
@@ -165,7 +202,8 @@ impl<'a> Search<'a> {
     /// An upper bound on a zone's ratio, from its cases, baseline and excess, that takes no
     /// logarithm: the squared excess over twice the least variance on the way to it.
     fn llr_bound(&self, total: f64) -> impl Fn(f64, f64, f64) -> f64 {
-        let controls = (self.study.kind() == Baseline::Trials).then(|| self.study.total_baseline() - total);
+        let controls =
+            (self.study.kind() == Baseline::Trials).then(|| self.study.total_baseline() - total);
         let part = |observed: f64, expected: f64, total: f64| {
             let [first, second] = [observed, expected].map(|count| (count * (total - count)).abs());
             total / if first < second { first } else { second }

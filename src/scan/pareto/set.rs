@@ -26,7 +26,9 @@ pub struct ParetoSet<T = ()> {
 impl<T> ParetoSet<T> {
     /// An empty set.
     pub fn new() -> Self {
-        Self { entries: Vec::new() }
+        Self {
+            entries: Vec::new(),
+        }
     }
 
     /// The objectives and items, with the first objective falling and the second rising.
@@ -72,17 +74,23 @@ impl<T> ParetoSet<T> {
         let mut lengths: Vec<f64> = steps.iter().copied().map(length).collect();
         lengths.sort_unstable_by(f64::total_cmp);
         let median = lengths[(lengths.len() - 1) / 2];
-        let large = (0..).zip(steps).filter(|&(_, step)| length(step) > 2.0 * median);
-        let mut knees: Vec<usize> = large.map(|(slot, step)| slot + usize::from(step[1] > step[0])).collect();
+        let large = (0..)
+            .zip(steps)
+            .filter(|&(_, step)| length(step) > 2.0 * median);
+        let mut knees: Vec<usize> = large
+            .map(|(slot, step)| slot + usize::from(step[1] > step[0]))
+            .collect();
         knees.dedup();
         knees
     }
 
     /// Drops the items that a neighbour beats or equals but for a relative `rounding`.
     pub(super) fn drop_near_ties(&mut self, rounding: f64) {
-        self.entries.dedup_by(|later, kept| later.0[1] <= kept.0[1] * (1.0 + rounding));
+        self.entries
+            .dedup_by(|later, kept| later.0[1] <= kept.0[1] * (1.0 + rounding));
         self.entries.reverse();
-        self.entries.dedup_by(|earlier, kept| earlier.0[0] <= kept.0[0] * (1.0 + rounding));
+        self.entries
+            .dedup_by(|earlier, kept| earlier.0[0] <= kept.0[0] * (1.0 + rounding));
         self.entries.reverse();
     }
 }
@@ -116,7 +124,9 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for ParetoSet<T> {
         let set: Self = stored.into_iter().collect();
         match set.entries.len() == count {
             true => Ok(set),
-            false => Err(de::Error::custom("the Pareto set is damaged: one item beats another")),
+            false => Err(de::Error::custom(
+                "the Pareto set is damaged: one item beats another",
+            )),
         }
     }
 }
@@ -124,6 +134,8 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for ParetoSet<T> {
 /// A whole front as one map's outcome. Its headline is the best first objective, or 0.
 impl<T: Debug + Send> Outcome for ParetoSet<T> {
     fn value(&self) -> f64 {
-        self.entries.first().map_or(0.0, |(objectives, _)| objectives[0])
+        self.entries
+            .first()
+            .map_or(0.0, |(objectives, _)| objectives[0])
     }
 }

@@ -27,12 +27,18 @@ impl ParetoSettings {
     pub(super) fn check(&self) -> Result<()> {
         const MOST_BANDS: usize = 10_000;
         check::at_least("the number of fractions", self.fractions.len(), 1)?;
-        self.fractions.iter().try_for_each(|&fraction| check::share("a fraction", fraction))?;
+        self.fractions
+            .iter()
+            .try_for_each(|&fraction| check::share("a fraction", fraction))?;
         check::share("max_population", self.max_population)?;
         check::not_negative("min_cases", self.min_cases)?;
         match self.bands {
             1..=MOST_BANDS => Ok(()),
-            bands => Err(Error::invalid_setting("the number of bands", bands, format!("from 1 to {MOST_BANDS}"))),
+            bands => Err(Error::invalid_setting(
+                "the number of bands",
+                bands,
+                format!("from 1 to {MOST_BANDS}"),
+            )),
         }
     }
 }

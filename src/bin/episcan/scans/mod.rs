@@ -1,8 +1,38 @@
-//! A group of commands.
+//! The commands that search for clusters.
+
+mod merge;
+mod output;
+mod pareto;
+mod parts;
+mod report;
+mod scan;
+
+pub use output::write_scan;
 
 #[derive(Debug, clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Find clusters in space, or in space and time, with Kulldorff's scan statistic
+    #[command(
+        after_help = "Example:\n  episcan scan examples/data/new-york.csv --max-population 0.25"
+    )]
+    Scan(Box<scan::Args>),
+    /// Find irregular clusters as a trade between strength and compactness
+    #[command(
+        after_help = "Example:\n  episcan pareto examples/data/new-york.csv --fractions 1,0.5,0.25"
+    )]
+    Pareto(Box<pareto::Args>),
+    /// Join the saved parts of a scan or a multi-objective scan
+    #[command(after_help = "Example:\n  \
+        episcan scan examples/data/new-york.csv --replicates 500 --save a.json\n  \
+        episcan scan examples/data/new-york.csv --replicates 499 --first-replicate 500 --save b.json\n  \
+        episcan merge a.json b.json")]
+    Merge(Box<merge::Args>),
+}
 
 pub fn run(command: Command) -> episcan::Result<()> {
-    match command {}
+    match command {
+        Command::Scan(args) => scan::run(&args),
+        Command::Pareto(args) => pareto::run(&args),
+        Command::Merge(args) => merge::run(&args),
+    }
 }

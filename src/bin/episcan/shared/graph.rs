@@ -77,6 +77,13 @@ impl Graph {
         Ok(Some(graph))
     }
 
+    /// Whether any argument asks for neighbours.
+    pub fn is_given(&self) -> bool {
+        let files = self.neighbours.is_some() || self.save_neighbours.is_some();
+        let distances = self.snap.or(self.neighbours_within).is_some();
+        files || distances || self.contiguity.is_some() || self.nearest_neighbours.is_some()
+    }
+
     /// The rule for boundaries, for a command that wants the lengths of shared borders.
     pub fn contiguity(&self) -> Contiguity {
         let rule = match self.contiguity {

@@ -1,0 +1,83 @@
+//! `episcan merge`.
+
+use std::path::{Path, PathBuf};
+
+use episcan::scan::{ParetoResult, ScanResult};
+use episcan::{Error, Result};
+use serde::Deserialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
+
+use super::output::{write_pareto, write_scan};
+use super::parts::Save;
+use crate::shared::Run;
+
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+pub struct Args {
+    /// Results saved with --save, from ranges of replicates that do not overlap
+    #[arg(required = true, value_name = "PART.json")]
+    parts: Vec<PathBuf>,
+    #[command(flatten)]
+    save: Save,
+    #[command(flatten)]
+    run: Run,
+}
+
+/// Enough of a saved result to tell its kind.
+#[derive(Deserialize)]
+struct Kind {
+    front: Option<IgnoredAny>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    args.parts
+        .iter()
+        .try_for_each(|part| args.run.reading(part))?;
+    args.save.check(&args.run)?;
+    if load::<Kind>(&args.parts[0])?.front.is_some() {
+        let result = args.merged(ParetoResult::merge)?;
+        args.warn_of_gaps(result.null.ranges());
+        write_pareto(&args.run, None, || Ok(None), &result)
+    } else {
+        let result = args.merged(ScanResult::merge)?;
+        args.warn_of_gaps(result.null.ranges());
+        write_scan(&args.run, None, || Ok(None), &result)
+    }
+}
+
+impl Args {
+    fn merged<T: DeserializeOwned + serde::Serialize>(
+        &self,
+        merge: fn(T, T) -> Result<T>,
+    ) -> Result<T> {
+        let join = |so_far: T, part: &PathBuf| {
+            merge(so_far, load(part)?).map_err(|error| Error::invalid_file(part.display(), error))
+        };
+        let result = self.parts[1..]
+            .iter()
+            .try_fold(load(&self.parts[0])?, join)?;
+        self.save.write(&result)?;
+        Ok(result)
+    }
+
+    /// A job that failed leaves a gap. The p-values stay valid, but rest on fewer replicates.
+    fn warn_of_gaps(&self, ranges: &[std::ops::Range<usize>]) {
+        let ends = [0].into_iter().chain(ranges.iter().map(|range| range.end));
+        for (first, next) in ends.zip(ranges).filter(|(first, next)| *first < next.start) {
+            self.run.warn(format!(
+                "no part holds the replicates from {first} to {}",
+                next.start - 1
+            ));
+        }
+    }
+}
+
+fn load<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    let bytes = std::fs::read(path).map_err(|cause| Error::io(path, cause))?;
+    serde_json::from_slice(&bytes).map_err(|error| {
+        Error::invalid_file(
+            path.display(),
+            format!("it is not a result of this kind saved with --save ({error})"),
+        )
+    })
+}

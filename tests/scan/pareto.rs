@@ -1,0 +1,298 @@
+//! The multi-objective scan.
+
+use episcan::null::{NullModel, ReplicateRng, fixed_total};
+use episcan::scan::{ParetoResult, ParetoScan, ParetoSet};
+use episcan::{Error, Locations, MonteCarlo, Study};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::common::{assert_close, assert_rate, reference};
+use crate::references::study_of;
+use crate::{circle, north_carolina, random_study, signed_llr, sorted};
+
+/// The points that no other beats, highest first objective first, with ties to `rounding`.
+fn undominated(points: &[[f64; 2]], rounding: f64) -> Vec<[f64; 2]> {
+    let as_good = |a: &[f64; 2], b: &[f64; 2]| a[0] >= b[0] - rounding && a[1] >= b[1] - rounding;
+    let is_beaten = |b: &[f64; 2]| points.iter().any(|a| as_good(a, b) && !as_good(b, a));
+    let mut kept: Vec<[f64; 2]> = points
+        .iter()
+        .copied()
+        .filter(|point| !is_beaten(point))
+        .collect();
+    kept.sort_by(|a, b| b[0].total_cmp(&a[0]));
+    kept.dedup_by(|a, b| as_good(a, b));
+    kept
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_pareto_set_keeps_the_first_of_exactly_the_unbeaten(offers in prop::collection::vec([-5..5i8, -5..5i8], 0..40)) {
+        let points: Vec<[f64; 2]> = offers.iter().map(|offer| offer.map(f64::from)).collect();
+        let set: ParetoSet<usize> = points.iter().copied().zip(0..).collect();
+        let first = |point: [f64; 2]| (point, points.iter().position(|own| *own == point).unwrap());
+        let expected: Vec<_> = undominated(&points, 0.0).into_iter().map(first).collect();
+        prop_assert_eq!(set.entries(), expected);
+        prop_assert_eq!(serde_json::from_str::<ParetoSet<usize>>(&serde_json::to_string(&set).unwrap()).unwrap(), set);
+    }
+}
+
+#[test]
+fn knees_are_the_good_ends_of_large_steps() {
+    let front = [
+        [20.0, 0.1],
+        [19.0, 0.6],
+        [18.0, 0.65],
+        [17.0, 0.7],
+        [5.0, 0.75],
+        [4.0, 0.8],
+    ];
+    let mut set: ParetoSet = front.into_iter().map(|point| (point, ())).collect();
+    assert_eq!(set.knees(), [1, 3]);
+    assert!(!set.insert([f64::NAN, 1.0], ()));
+}
+
+fn occupation(study: &Study, zone: &[usize]) -> f64 {
+    let locations = study.locations();
+    let weight = |areas: &[usize]| {
+        areas
+            .iter()
+            .map(|&area| study.baseline()[area])
+            .sum::<f64>()
+    };
+    let cover = |&centre: &usize| {
+        let radius = zone
+            .iter()
+            .map(|&area| locations.distance(centre, area))
+            .fold(0.0, f64::max);
+        weight(&circle(locations, centre, radius))
+    };
+    weight(zone) / zone.iter().map(cover).fold(f64::MAX, f64::min)
+}
+
+/// Every zone of one fraction, by the definition.
+fn literal_points(study: &Study, fraction: f64) -> Vec<[f64; 2]> {
+    let merit = |&area: &usize| {
+        (
+            signed_llr(study, &[area]).max(0.0),
+            study.cases()[area] - study.expected()[area],
+        )
+    };
+    let mut active: Vec<usize> = (0..study.areas()).collect();
+    active.sort_by(|a, b| merit(b).partial_cmp(&merit(a)).unwrap());
+    active.truncate((fraction * study.areas() as f64).ceil() as usize);
+    let mut points = Vec::new();
+    for &centre in &active {
+        for &rim in &active {
+            let mut zone = circle(
+                study.locations(),
+                centre,
+                study.locations().distance(centre, rim),
+            );
+            zone.retain(|area| active.contains(area));
+            let sum = |values: &[f64]| zone.iter().map(|&area| values[area]).sum::<f64>();
+            if sum(study.baseline()) <= 0.4 * study.total_baseline()
+                && sum(study.cases()) >= 2.0
+                && signed_llr(study, &zone) > 0.0
+            {
+                points.push([signed_llr(study, &zone), occupation(study, &zone)]);
+            }
+        }
+    }
+    points
+}
+
+#[track_caller]
+fn assert_same_front(found: impl Iterator<Item = [f64; 2]>, all: &[[f64; 2]]) {
+    let (found, expected): (Vec<_>, _) = (found.collect(), undominated(all, 1e-9));
+    assert_eq!(found.len(), expected.len(), "{found:?} {expected:?}");
+    for (found, expected) in found.as_flattened().iter().zip(expected.as_flattened()) {
+        assert_close(*found, *expected, 1e-8);
+    }
+}
+
+#[test]
+fn fronts_equal_the_definition() {
+    let fractions = [1.0, 0.75, 0.5, 0.25, 0.125];
+    for seed in 0..36 {
+        let study = random_study(seed, 32);
+        // Fractional expected counts make sums depend on their order.
+        let thirds = study.baseline().iter().map(|people| people / 3.0);
+        let study = match seed % 3 {
+            1 => Study::standardised(study.locations().clone(), study.cases(), thirds).unwrap(),
+            _ => study,
+        };
+        let result = ParetoScan::new(&study)
+            .fractions(fractions)
+            .max_population(0.4)
+            .run(&MonteCarlo::new(10))
+            .unwrap();
+        let each = |study: &Study| fractions.map(|fraction| literal_points(study, fraction));
+        let observed = each(&study);
+        assert_same_front(
+            result
+                .front
+                .iter()
+                .map(|point| [point.llr, point.occupation]),
+            &observed.concat(),
+        );
+        for (own, all) in result.fraction_fronts.iter().zip(&observed) {
+            assert_same_front(own.zones.entries().iter().map(|entry| entry.0), all);
+        }
+        for point in &result.front {
+            assert_close(point.occupation, occupation(&study, &point.indices), 1e-9);
+            let gives_it =
+                |all: &Vec<[f64; 2]>| all.iter().any(|own| (own[0] - point.llr).abs() < 1e-8);
+            assert_eq!(
+                point.fraction,
+                fractions[observed.iter().position(gives_it).unwrap()]
+            );
+        }
+        for replicate in 0..2 {
+            let map = study
+                .with_cases(fixed_total(&study).draw(&mut ReplicateRng::new(1, replicate as u64)))
+                .unwrap();
+            assert_same_front(
+                result.null.outcomes()[replicate]
+                    .entries()
+                    .iter()
+                    .map(|entry| entry.0),
+                &each(&map).concat(),
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs EPISCAN_REFERENCE"]
+fn fronts_equal_the_reference() {
+    for entry in reference("pareto.json").as_array().unwrap() {
+        let fractions: Vec<f64> = serde_json::from_value(entry["fractions"].clone()).unwrap();
+        let front = ParetoScan::new(&study_of(entry))
+            .fractions(fractions)
+            .run(&MonteCarlo::new(10))
+            .unwrap()
+            .front;
+        assert_eq!(front.len(), entry["front"].as_array().unwrap().len());
+        for (found, expected) in front.iter().zip(entry["front"].as_array().unwrap()) {
+            assert_close(found.llr, expected["llr"].as_f64().unwrap(), 1e-6);
+            assert_close(
+                found.occupation,
+                expected["occupation"].as_f64().unwrap(),
+                1e-6,
+            );
+            assert_eq!(found.areas.len(), expected["size"]);
+        }
+    }
+}
+
+#[test]
+fn the_map_wide_level_holds_where_the_bands_do_not() {
+    let study = random_study(1, 30);
+    let null = fixed_total(&study);
+    let analyse = |seed: u64| {
+        let map = study
+            .with_cases(null.draw(&mut ReplicateRng::new(seed, 1_000)))
+            .unwrap();
+        ParetoScan::new(&map)
+            .run(&MonteCarlo::new(99).seed(seed).threads(1))
+            .unwrap()
+    };
+    let results: Vec<ParetoResult> = (0..1_000).map(analyse).collect();
+    assert_rate(
+        results
+            .iter()
+            .filter(|result| result.p_value <= 0.05)
+            .count(),
+        1_000,
+        0.05,
+    );
+    let any_band =
+        |result: &&ParetoResult| result.front.iter().any(|point| point.band_p_value <= 0.05);
+    assert!(results.iter().filter(any_band).count() > 75);
+}
+
+#[test]
+fn bands_and_isolines_are_read_from_the_cloud() {
+    let scan = ParetoScan::new(&north_carolina());
+    let result = scan.run(&MonteCarlo::new(199)).unwrap();
+    assert_eq!(
+        result.bands.iter().map(|band| band.merged).sum::<usize>(),
+        10
+    );
+    assert!(result.bands[0].merged > 1 && result.to_string().contains("merged"));
+    for (slot, band) in result.bands.iter().enumerate() {
+        let holds =
+            |occupation: f64| band.occupation[0] < occupation && occupation <= band.occupation[1];
+        let llrs: Vec<f64> = result
+            .cloud()
+            .filter(|point| holds(point[1]))
+            .map(|point| point[0])
+            .collect();
+        let rank = |llr: f64| {
+            (1 + llrs.iter().filter(|&&own| own >= llr).count()) as f64 / (1 + llrs.len()) as f64
+        };
+        assert_eq!(band.points, llrs.len());
+        for point in result.front.iter().filter(|point| holds(point.occupation)) {
+            assert_eq!(point.band_p_value, rank(point.llr));
+        }
+        let critical = result.isolines[1].rank[slot].unwrap();
+        assert!(rank(critical) > 0.05 && rank(critical + 1e-6) <= 0.05);
+    }
+    let part = |range| -> ParetoResult {
+        serde_json::from_str(
+            &serde_json::to_string(&scan.run(&MonteCarlo::range(range)).unwrap()).unwrap(),
+        )
+        .unwrap()
+    };
+    assert_eq!(part(80..199).merge(part(0..80)).unwrap(), result);
+}
+
+#[test]
+fn a_cluster_in_two_pieces_is_on_the_front() {
+    let locations =
+        Locations::planar((0..100).map(|area| [f64::from(area % 10), f64::from(area / 10)]))
+            .unwrap();
+    let pieces = [11, 12, 21, 22, 66, 67, 76, 77];
+    let cases = (0..100).map(|area| if pieces.contains(&area) { 30.0 } else { 10.0 });
+    let study = Study::poisson(locations, cases, [1.0; 100]).unwrap();
+    let result = ParetoScan::new(&study)
+        .fractions([1.0, 0.08])
+        .run(&MonteCarlo::new(99))
+        .unwrap();
+    assert_eq!(
+        (sorted(&result.front[0].indices), result.front[0].fraction),
+        (pieces.to_vec(), 0.08)
+    );
+    assert!(result.front[0].p_value <= 0.05);
+}
+
+#[test]
+fn bad_settings_are_refused_and_an_even_map_has_no_front() {
+    let (study, run) = (north_carolina(), MonteCarlo::new(99));
+    let scan = || ParetoScan::new(&study);
+    for scan in [
+        scan().fractions([1.0, 0.0]),
+        scan().fractions([1.5]),
+        scan().fractions([f64::NAN]),
+        scan().fractions([0.0; 0]),
+        scan().bands(0),
+    ] {
+        assert!(matches!(scan.run(&run), Err(Error::InvalidSetting { .. })));
+    }
+    assert!(matches!(
+        scan().run(&MonteCarlo::new(9)),
+        Err(Error::TooFewReplicates { .. })
+    ));
+    assert!(matches!(
+        scan().max_population(1e-9).run(&run),
+        Err(Error::NoZones { .. })
+    ));
+    for cases in [study.expected(), &[0.0; 100]] {
+        let result = ParetoScan::new(&study.with_cases(cases).unwrap())
+            .run(&run)
+            .unwrap();
+        assert!(result.front.is_empty() && result.p_value == 1.0);
+    }
+}
