@@ -57,7 +57,7 @@ impl Ellipses {
     }
 
     /// Sets the forms beside the circle, as pairs of an axis ratio and a number of angles. The
-    /// angles are evenly spaced over half a turn, from north-south.
+    /// angles are evenly spaced over half a turn, from east-west.
     #[must_use]
     pub fn forms(mut self, forms: impl IntoIterator<Item = (f64, usize)>) -> Self {
         self.forms = forms.into_iter().collect();
@@ -80,7 +80,7 @@ impl ZoneFamily for Ellipses {
         for &(ratio, angles) in &self.forms {
             let weight = libm::pow(4.0 * ratio / (ratio + 1.0).powi(2), self.penalty);
             for turn in 0..angles {
-                let angle = (90.0 + 180.0 * turn as f64 / angles as f64) % 180.0;
+                let angle = 180.0 * turn as f64 / angles as f64;
                 walk.restart();
                 walk.set_centre(point);
                 walk.set_weight(weight);
