@@ -25,6 +25,7 @@ mod run;
 mod search;
 mod settings;
 mod shapes;
+mod spans;
 mod statistic;
 mod vector;
 

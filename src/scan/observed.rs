@@ -24,8 +24,8 @@ pub(super) struct Found {
 
 /// A centre's best zone without its areas, which for all centres would take quadratic memory.
 #[derive(Debug, Clone, Copy)]
-struct Candidate {
-    centre: usize,
+pub(super) struct Candidate {
+    pub(super) centre: usize,
     outcome: ScanOutcome,
     point: [f64; 2],
     radius: f64,
@@ -34,9 +34,19 @@ struct Candidate {
 }
 
 impl Candidate {
+    pub(super) fn new(centre: usize, found: &Found, round: usize) -> Self {
+        Self {
+            centre,
+            outcome: found.outcome,
+            point: found.centre,
+            radius: found.radius,
+            round,
+        }
+    }
+
     /// Among equally good zones, the tightest circle wins, and then the place decides, so that
     /// the order of the rows does not.
-    fn rank(&self, other: &Self) -> Ordering {
+    pub(super) fn rank(&self, other: &Self) -> Ordering {
         let tightness = |candidate: &Self| candidate.radius as f32;
         (self.outcome.merit(&other.outcome))
             .then(self.round.cmp(&other.round).reverse())
@@ -57,6 +67,10 @@ pub(super) struct Finder<'a> {
 
 impl Finder<'_> {
     pub(super) fn clusters(&self, settings: &ScanSettings) -> Result<Vec<Found>> {
+        if settings.secondary == Secondary::PerCentreAndSpan {
+            self.require_zones(settings)?;
+            return self.apart_in_time(settings.clusters);
+        }
         let mut reported = vec![false; self.search.cells().study.areas()];
         let first = self.candidates(&self.search.centres, &[], 0)?;
         let mut candidates: Vec<Candidate> = first.into_iter().flatten().collect();
@@ -79,16 +93,17 @@ impl Finder<'_> {
                 let old = candidates.split_off(candidates.len() - stale);
                 let centres: Vec<usize> = old.iter().map(|old| old.centre).collect();
                 for (old, new) in old.iter().zip(self.candidates(&centres, &reported, round)?) {
-                    candidates.extend(new.filter(|new| match settings.secondary {
-                        Secondary::Disjoint => true,
-                        Secondary::PerCentre => new.outcome == old.outcome,
+                    candidates.extend(new.filter(|new| {
+                        settings.secondary == Secondary::Disjoint || new.outcome == old.outcome
                     }));
                 }
                 wave = wave.saturating_mul(2);
                 continue;
             }
             let Some(best) = candidates.last() else { break };
-            let Some(found) = self.best_of(&mut self.search.walk(), best.centre, &reported)? else {
+            let Some(found) =
+                self.best_of(&mut self.search.walk(), best.centre, &reported, None)?
+            else {
                 break;
             };
             found.areas.iter().for_each(|&area| reported[area] = true);
@@ -110,15 +125,8 @@ impl Finder<'_> {
             (self.go_on)()?;
             let mut walk = self.search.walk();
             let candidate = |&centre: &usize| {
-                Ok(self
-                    .best_of(&mut walk, centre, reported)?
-                    .map(|found| Candidate {
-                        centre,
-                        outcome: found.outcome,
-                        point: found.centre,
-                        radius: found.radius,
-                        round,
-                    }))
+                let best = self.best_of(&mut walk, centre, reported, None)?;
+                Ok(best.map(|found| Candidate::new(centre, &found, round)))
             };
             chunks[task]
                 .iter()
@@ -128,19 +136,22 @@ impl Finder<'_> {
         Ok(found.into_iter().flatten().collect())
     }
 
-    fn best_of<'w>(
+    /// A centre's best zone that holds no reported area, in one `span` or in any.
+    pub(super) fn best_of<'w>(
         &'w self,
         walk: &mut Walk<'w>,
         centre: usize,
         reported: &'w [bool],
+        span: Option<&Range<usize>>,
     ) -> Result<Option<Found>> {
         let locations = self.search.cells().study.locations();
         let (mut outcome, mut found) = (ScanOutcome::default(), None);
         let maps = (slice::from_ref(self.map), reported);
         self.search.routes(walk, centre, maps, |_, route, window| {
-            if let Some(place) =
-                self.search
-                    .trace(route, self.map, window, reported, &mut outcome)?
+            if span.is_none_or(|span| span == window)
+                && let Some(place) =
+                    self.search
+                        .trace(route, self.map, window, reported, &mut outcome)?
             {
                 let path = &route.paths[place.path];
                 let areas = route.zone(path, place.step);

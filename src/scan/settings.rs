@@ -20,6 +20,10 @@ pub enum Secondary {
     Disjoint,
     /// As `Disjoint`, but only each centre's best zone competes. This is SaTScan's rule.
     PerCentre,
+    /// As `PerCentre`, but clusters may share areas if a period lies between their spans. A centre
+    /// then also enters its best zones at other times, if they score above 1 and end before the
+    /// last period. This is SaTScan's rule for retrospective scans since its version 10.2.
+    PerCentreAndSpan,
 }
 
 /// What a scan was asked. Each field has a setter of its name on [`Scan`](super::Scan).

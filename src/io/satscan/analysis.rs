@@ -15,6 +15,9 @@ use crate::scan::{Circles, Ellipses, Scan, Secondary};
 use crate::study::{Baseline, Categories, Panel, Study};
 use crate::zone::Ties;
 
+/// The most clusters that SaTScan reports.
+const MOST_CLUSTERS: usize = 500;
+
 #[derive(Debug, Clone)]
 enum Data {
     Spatial(Study),
@@ -133,7 +136,7 @@ fn one_stratum() -> impl FnMut(&Line<'_>, &Record) -> Result<()> {
 }
 
 impl Analysis {
-    /// The scan that the settings describe. It reports every secondary cluster, and its own
+    /// The scan that the settings describe. It reports up to 500 clusters, and its own
     /// setters can change it further.
     pub fn scan(&self) -> Scan<'static> {
         let settings = &self.settings;
@@ -175,9 +178,12 @@ impl Analysis {
         }
         scan.min_cases(settings.min_cases as f64)
             .ties(Ties::Split)
-            .secondary(Secondary::PerCentre)
+            .secondary(match settings.time {
+                Some(_) => Secondary::PerCentreAndSpan,
+                None => Secondary::PerCentre,
+            })
             .clusters(if settings.has_secondary {
-                self.locations.areas()
+                MOST_CLUSTERS
             } else {
                 1
             })

@@ -130,6 +130,10 @@ impl Space {
         if is_elliptic && system == CoordinateSystem::LonLat {
             return Err(parameters.refusal("CoordinatesType", "0 (Cartesian) for ellipses"));
         }
+        if is_elliptic && radius.is_some() {
+            let wanted = "n, because a limit on the short axis of an ellipse is not supported";
+            return Err(parameters.refusal("UseDistanceFromCenterOption", wanted));
+        }
         Ok(Self {
             system,
             share: parameters.positive("MaxSpatialSizeInPopulationAtRisk", "50", 100.0)? / 100.0,
