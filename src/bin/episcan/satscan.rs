@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use episcan::Result;
-use episcan::io::Records;
 use episcan::io::satscan::Parameters;
-use episcan::plot::Report;
+use episcan::plot::Basemap;
 
+use crate::scans::write_scan;
 use crate::shared::{Map, Run};
 
 pub const EXAMPLES: &str = "Examples:
@@ -62,10 +62,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         result.clusters.truncate(shown.max(1));
     }
     let map = analysis.locations().map(|locations| locations as &dyn Map);
-    run.write(
-        map,
-        &result,
-        || Records::new(&result.clusters),
-        || Ok(Report::new("Clusters")),
-    )
+    write_scan(run, map, || Ok(analysis.locations().map(Basemap::from)), &result)
 }

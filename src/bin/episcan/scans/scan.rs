@@ -62,6 +62,8 @@ enum SecondaryRule {
     /// Only each centre's best zone competes, as in SaTScan
     #[value(alias = "per-center")]
     PerCentre,
+    /// As per-centre, but a place may be reported again at another time, as in SaTScan 10.2 and later
+    PerCentreAndSpan,
 }
 
 #[derive(Debug, clap::Args)]
@@ -346,6 +348,7 @@ impl Args {
             .secondary(match self.secondary {
                 SecondaryRule::Disjoint => Secondary::Disjoint,
                 SecondaryRule::PerCentre => Secondary::PerCentre,
+                SecondaryRule::PerCentreAndSpan => Secondary::PerCentreAndSpan,
             })
     }
 }
