@@ -51,12 +51,13 @@ pub(super) fn number(value: f64, digits: usize) -> String {
     }
 }
 
-/// A linear axis.
+/// A linear or logarithmic axis.
 #[derive(Debug, Clone)]
 pub(super) struct Axis {
     pub(super) low: f64,
     pub(super) high: f64,
-    step: f64,
+    /// Between ticks; `None` on a logarithmic axis.
+    step: Option<f64>,
     label: String,
 }
 
@@ -76,14 +77,35 @@ impl Axis {
         Self {
             low,
             high,
-            step,
+            step: Some(step),
             label,
+        }
+    }
+
+    /// Logarithmic, with a little room beyond two positive values.
+    pub(super) fn logarithmic(label: &str, [low, high]: [f64; 2]) -> Self {
+        let high = high.max(5.0 * low);
+        let pad = (high / low).powf(0.04);
+        Self {
+            low: low / pad,
+            high: high * pad,
+            step: None,
+            label: format!("{label} (log scale)"),
+        }
+    }
+
+    /// For scores that reach `by_chance` among the replicates and `observed` in the data: from 0,
+    /// or logarithmic if that would squeeze the replicates into a corner.
+    pub(super) fn of_scores(label: &str, by_chance: f64, observed: f64) -> Self {
+        match by_chance > 1.0 / LARGEST && observed > 4.0 * by_chance {
+            true => Self::logarithmic(label, [by_chance / 20.0, observed]),
+            false => Self::new(label, [0.0, by_chance.max(observed)]).padded(),
         }
     }
 
     /// With ticks at whole numbers only.
     pub(super) fn whole(mut self) -> Self {
-        self.step = self.step.max(1.0);
+        self.step = self.step.map(|step| step.max(1.0));
         self
     }
 
@@ -96,14 +118,35 @@ impl Axis {
     }
 
     fn share(&self, value: f64) -> f64 {
-        ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
+        let (value, Self { low, high, .. }) = (value.clamp(self.low, self.high), self);
+        match self.step {
+            Some(_) => (value - low) / (high - low),
+            None => (value / low).ln() / (high / low).ln(),
+        }
     }
 
     fn ticks(&self) -> Vec<(f64, String)> {
-        let first = (self.low / self.step - 1e-9).ceil() as i64;
-        let last = (self.high / self.step + 1e-9).floor() as i64;
-        let values = (first..=last).map(|tick| tick as f64 * self.step);
-        values.map(|value| (value, number(value, 12))).collect()
+        let labelled = |value| (value, number(value, 12));
+        let Some(step) = self.step else {
+            return self.round_values().map(labelled).collect();
+        };
+        let first = (self.low / step - 1e-9).ceil() as i64;
+        let last = (self.high / step + 1e-9).floor() as i64;
+        let values = (first..=last).map(|tick| tick as f64 * step);
+        values.map(labelled).collect()
+    }
+
+    /// Powers of ten, with 2 and 5 times each if there is room.
+    fn round_values(&self) -> impl Iterator<Item = f64> {
+        let [first, last] = [self.low, self.high].map(|end| end.log10().floor() as i32);
+        let digits: &[f64] = match last - first {
+            ..=4 => &[1.0, 2.0, 5.0],
+            _ => &[1.0],
+        };
+        let powers = (first..=last).step_by(1 + (last - first) as usize / 10);
+        powers
+            .flat_map(move |power| digits.iter().map(move |digit| digit * 10f64.powi(power)))
+            .filter(|value| (self.low..=self.high).contains(value))
     }
 }
 

@@ -33,6 +33,7 @@ pub struct ClusterMap {
     clusters: Vec<(String, Members)>,
     sources: Vec<(String, [f64; 2])>,
     title: String,
+    first_number: u32,
 }
 
 #[derive(Debug, Clone)]
@@ -49,6 +50,7 @@ impl ClusterMap {
             clusters: Vec::new(),
             sources: Vec::new(),
             title: String::new(),
+            first_number: 1,
         }
     }
 
@@ -83,6 +85,13 @@ impl ClusterMap {
         self
     }
 
+    /// The first cluster's number, for a map of part of a list. The default is 1.
+    #[must_use]
+    pub fn numbered_from(mut self, first: u32) -> Self {
+        self.first_number = first;
+        self
+    }
+
     /// The heading over the map.
     #[must_use]
     pub fn title(mut self, title: impl Into<String>) -> Self {
@@ -110,7 +119,8 @@ impl ClusterMap {
         for (index, areas) in shown.iter_mut().enumerate() {
             areas.retain(|&area| *owners[area].get_or_insert(index) == index);
         }
-        let remark = |area: usize| owners[area].map(|index| format!("cluster {}", index + 1));
+        let remark =
+            |area: usize| owners[area].map(|index| format!("cluster {}", self.number(index)));
         let plain = if sheet.has_polygons() {
             "#f3f3f0"
         } else {
@@ -131,11 +141,22 @@ impl ClusterMap {
         let mut taken: Vec<Pixel> = Vec::new();
         for (index, (all, shown)) in clusters.iter().zip(&shown).enumerate() {
             let areas = if shown.is_empty() { all } else { shown };
-            taken.push(badge(&mut canvas, &sheet, areas, index + 1, &taken, top));
+            taken.push(badge(
+                &mut canvas,
+                &sheet,
+                areas,
+                self.number(index),
+                &taken,
+                top,
+            ));
         }
         self.mark_sources(&mut canvas, &sheet);
         self.legend(&mut canvas);
         Ok(canvas.finish())
+    }
+
+    fn number(&self, index: usize) -> u64 {
+        u64::from(self.first_number) + index as u64
     }
 
     fn members(&self) -> Result<Vec<Vec<usize>>> {
@@ -216,10 +237,13 @@ impl ClusterMap {
     fn legend(&self, canvas: &mut Canvas) {
         for (index, (label, _)) in self.clusters.iter().enumerate().take(MOST_IN_LEGEND) {
             let key = Key::Patch(svg::edged(colour(index)));
-            canvas.legend(&[(key, format!("Cluster {}: {label}", index + 1))]);
+            canvas.legend(&[(key, format!("Cluster {}: {label}", self.number(index)))]);
         }
         if self.clusters.len() > MOST_IN_LEGEND {
-            let (first, last) = (MOST_IN_LEGEND + 1, self.clusters.len());
+            let (first, last) = (
+                self.number(MOST_IN_LEGEND),
+                self.number(self.clusters.len() - 1),
+            );
             canvas.note(&format!(
                 "Further clusters, from {first} to {last}, are numbered on the map."
             ));
@@ -239,7 +263,7 @@ fn badge(
     canvas: &mut Canvas,
     sheet: &Sheet<'_>,
     areas: &[usize],
-    number: usize,
+    number: u64,
     taken: &[Pixel],
     top: f64,
 ) -> Pixel {

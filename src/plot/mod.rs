@@ -5,6 +5,8 @@
 //! | where clusters are | [`ClusterMap`] |
 //! | a value for each area | [`Choropleth`], with a [`Scale`] |
 //! | how unusual an observed statistic is | [`NullHistogram`] |
+//! | how the bar for significance changes with a cluster's size | [`CriticalBySize`] |
+//! | the trade between strength and compactness | [`ParetoFront`] |
 //! | risk around a source | [`DistanceRisk`] |
 //! | whether chains have mixed | [`Trace`] |
 //! | all of these with tables and settings | [`Report`] |
@@ -30,22 +32,27 @@
 //! ```
 
 mod basemap;
+mod by_size;
 mod chart;
 mod choropleth;
 mod clusters;
 mod distance;
 mod histogram;
+mod pareto;
 mod projection;
 mod report;
 mod scale;
+mod scatter;
 mod svg;
 mod trace;
 
 pub use basemap::Basemap;
+pub use by_size::CriticalBySize;
 pub use choropleth::Choropleth;
 pub use clusters::ClusterMap;
 pub use distance::DistanceRisk;
 pub use histogram::NullHistogram;
+pub use pareto::ParetoFront;
 pub use report::Report;
 pub use scale::Scale;
 pub use svg::Figure;

@@ -101,9 +101,8 @@ impl Report {
         let (header, rows) = (texts(header), Vec::from_iter(rows.into_iter().map(texts)));
         let holds_numbers = |column: usize| {
             let mut cells = rows.iter().filter_map(|row| row.get(column));
-            column > 0
-                && cells
-                    .all(|cell| cell.is_empty() || cell == ABSENT || cell.parse::<f64>().is_ok())
+            let is_number = |cell: &str| cell.trim_start_matches('<').parse::<f64>().is_ok();
+            column > 0 && cells.all(|cell| cell.is_empty() || cell == ABSENT || is_number(cell))
         };
         let are_numbers: Vec<bool> = (0..header.len()).map(holds_numbers).collect();
         let line = |tag: &str, cells: &[String]| {
