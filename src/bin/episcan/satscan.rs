@@ -62,5 +62,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         result.clusters.truncate(shown.max(1));
     }
     let map = analysis.locations().map(|locations| locations as &dyn Map);
-    write_scan(run, map, || Ok(analysis.locations().map(Basemap::from)), &result)
+    write_scan(
+        run,
+        map,
+        || Ok(analysis.locations().map(Basemap::from)),
+        &result,
+    )
 }

@@ -11,6 +11,8 @@ use episcan::plot::{Figure, NullHistogram, Report};
 use episcan::{Error, MonteCarlo, Result};
 use serde::Serialize;
 
+use crate::shared::words::{number, p_text};
+
 /// The level at which a report calls a p-value unlikely to be chance.
 const LEVEL: f64 = 0.05;
 
@@ -247,20 +249,4 @@ pub fn verdict(p_values: &[f64], replicates: usize) -> Result<String> {
             p_text(overall)
         ),
     })
-}
-
-pub fn p_text(p_value: f64) -> String {
-    match p_value < 1e-4 {
-        true => format!("{p_value:.1e}"),
-        false => format!("{p_value:.4}"),
-    }
-}
-
-/// Four significant digits, or a whole number.
-pub fn number(value: f64) -> String {
-    match value.abs() {
-        _ if value.fract() == 0.0 => format!("{value:.0}"),
-        size @ 1e-4.. => format!("{value:.*}", (3.0 - size.log10().floor()).max(0.0) as usize),
-        _ => format!("{value:.3e}"),
-    }
 }

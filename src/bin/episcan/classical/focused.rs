@@ -12,8 +12,9 @@ use episcan::plot::{Basemap, ClusterMap, DistanceRisk, Figure, Report};
 use episcan::{Error, Locations, Result, Study};
 use serde::Serialize;
 
-use super::battery::{number, p_text, verdict};
+use super::battery::verdict;
 use super::chance::Chance;
+use crate::shared::words::{number, p_text};
 use crate::shared::{Format, Input, Run};
 
 /// A report charts this many sources, those with the smallest p-values.

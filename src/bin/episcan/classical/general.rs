@@ -9,8 +9,9 @@ use episcan::plot::{Basemap, ClusterMap, Report};
 use episcan::{Error, Result, Study};
 use serde::Serialize;
 
-use super::battery::{self, Battery, Choice, Finished, Runner, number, p_text};
+use super::battery::{self, Battery, Choice, Finished, Runner};
 use super::chance::Chance;
+use crate::shared::words::{number, p_text};
 use crate::shared::{Format, Input, Run};
 
 /// The share of the map in a circle whose size is not given.

@@ -9,7 +9,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::output::{write_pareto, write_scan};
 use super::parts::Save;
-use crate::shared::Run;
+use crate::shared::{Data, Input, Map, Run};
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
@@ -17,6 +17,12 @@ pub struct Args {
     /// Results saved with --save, from ranges of replicates that do not overlap
     #[arg(required = true, value_name = "PART.json")]
     parts: Vec<PathBuf>,
+    /// The areas' boundaries or coordinates, for GeoJSON and for the map of a report
+    #[arg(long, value_name = "FILE")]
+    map: Option<PathBuf>,
+    /// The column of that file that holds the ids
+    #[arg(long, value_name = "COLUMN", requires = "map")]
+    id: Option<String>,
     #[command(flatten)]
     save: Save,
     #[command(flatten)]
@@ -34,14 +40,21 @@ pub fn run(args: &Args) -> Result<()> {
         .iter()
         .try_for_each(|part| args.run.reading(part))?;
     args.save.check(&args.run)?;
+    let input = args.map.as_ref().map(|map| Input::of(map, args.id.clone()));
+    let data = input
+        .as_ref()
+        .map(|input| input.load(&args.run))
+        .transpose()?;
+    let map = data.as_ref().map(|data| data as &dyn Map);
+    let basemap = || data.as_ref().map(Data::basemap).transpose();
     if load::<Kind>(&args.parts[0])?.front.is_some() {
         let result = args.merged(ParetoResult::merge)?;
         args.warn_of_gaps(result.null.ranges());
-        write_pareto(&args.run, None, || Ok(None), &result)
+        write_pareto(&args.run, map, basemap, &result)
     } else {
         let result = args.merged(ScanResult::merge)?;
         args.warn_of_gaps(result.null.ranges());
-        write_scan(&args.run, None, || Ok(None), &result)
+        write_scan(&args.run, map, basemap, &result)
     }
 }
 

@@ -12,7 +12,7 @@ use episcan::statistic::Outcome;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::report;
+use super::report::{self, Places};
 use crate::shared::{Map, Run};
 
 /// A result's text, and the JSON to show for it.
@@ -105,7 +105,7 @@ pub fn write_scan(
         map,
         &shown,
         || rows(&result.clusters),
-        || report::scan(result, basemap()?),
+        || report::scan(result, &Places::new(map, basemap()?)),
     )
 }
 
@@ -135,6 +135,6 @@ pub fn write_pareto(
         map,
         &shown,
         || rows(&result.front),
-        || report::pareto(result, basemap()?),
+        || report::pareto(result, &Places::new(map, basemap()?)),
     )
 }

@@ -100,6 +100,11 @@ impl Data<'_> {
         Ok(self.population.is_some() || self.baseline_column()?.is_some())
     }
 
+    /// Whether the files give expected counts in place of people.
+    pub fn has_expected(&self) -> Result<bool> {
+        Ok(matches!(self.baseline_column()?, Some((Role::Expected, _))))
+    }
+
     fn baseline_column(&self) -> Result<Option<(Role, Column<'_>)>> {
         const ROLES: [Role; 3] = [Role::Population, Role::Expected, Role::Controls];
         let (columns, table) = (

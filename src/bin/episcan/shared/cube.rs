@@ -134,11 +134,7 @@ impl Data<'_> {
             (false, None) => time.groups(),
             (_, unit) => time.gathered(unit),
         });
-        let mut strata: Option<Groups> = None;
-        for name in &columns.strata {
-            let next = table.column(name)?.groups()?;
-            strata = Some(strata.map_or_else(|| Ok(next.clone()), |so_far| so_far.crossed(&next))?);
-        }
+        let strata = columns.strata_of(table)?;
         let areas = sheet.areas_among(ids, source)?;
         Ok(Keys {
             table,

@@ -8,7 +8,7 @@ use episcan::io::{Column, DateOrder, Decimal, Reader, Role, Table, TimeUnit};
 
 use super::run::Run;
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 #[group(skip)]
 pub struct Input {
     /// The cases of each area: CSV, TSV, xlsx, GeoJSON or a shapefile
@@ -22,7 +22,7 @@ pub struct Input {
     reading: Reading,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 #[group(skip)]
 #[command(next_help_heading = "Columns (found by their usual names unless given)")]
 pub(super) struct Columns {
@@ -67,7 +67,7 @@ pub(super) struct Columns {
     pub(super) line_list: bool,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 #[group(skip)]
 #[command(next_help_heading = "Other files (joined by id)")]
 pub(super) struct Files {
@@ -85,7 +85,7 @@ pub(super) struct Files {
     pub(super) boundaries_id: Option<String>,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 #[group(skip)]
 #[command(next_help_heading = "Reading (needed only where a file is ambiguous)")]
 struct Reading {
@@ -202,6 +202,18 @@ impl Columns {
 }
 
 impl Input {
+    /// One file, with every column but the ids found by its usual name.
+    pub fn of(table: &Path, id: Option<String>) -> Self {
+        Self {
+            table: table.into(),
+            columns: Columns {
+                id,
+                ..Columns::default()
+            },
+            ..Self::default()
+        }
+    }
+
     pub(super) fn reader(&self) -> Reader {
         let (options, mut reader) = (&self.reading, Reader::new());
         if let Some(encoding) = &options.encoding {

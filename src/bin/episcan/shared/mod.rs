@@ -8,6 +8,8 @@ mod input;
 mod places;
 mod run;
 mod sheet;
+mod standard;
+pub mod words;
 
 pub use counts::{Counts, Model};
 pub use data::Data;

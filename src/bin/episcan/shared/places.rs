@@ -11,6 +11,7 @@ use super::data::Data;
 use super::input::Columns;
 use super::run::Map;
 use super::sheet::Sheet;
+use super::words::Names;
 
 type Coordinates<'t> = (CoordinateSystem, [Column<'t>; 2]);
 
@@ -171,6 +172,11 @@ impl Data<'_> {
 }
 
 impl Map for Data<'_> {
+    fn names_by_id(&self) -> Names {
+        let ids = self.ids().iter().cloned();
+        Names(ids.zip(self.names().unwrap_or_default()).collect())
+    }
+
     fn geojson(&self, rows: Records) -> Result<String> {
         let map = self
             .outlined()

@@ -12,6 +12,8 @@ use episcan::{Error, Locations, MonteCarlo, Progress, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
+use super::words::Names;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
     Text,
@@ -23,6 +25,10 @@ pub enum Format {
 /// What can give the rows of a result their places.
 pub trait Map {
     fn geojson(&self, rows: Records) -> Result<String>;
+
+    fn names_by_id(&self) -> Names {
+        Names::default()
+    }
 }
 
 impl Map for Locations {
