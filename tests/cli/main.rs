@@ -4,6 +4,8 @@
 mod classical;
 #[path = "../common/mod.rs"]
 pub mod common;
+mod files;
 mod mapping;
+mod satscan;
 #[doc(hidden)]
 pub mod support;

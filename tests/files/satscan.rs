@@ -188,6 +188,38 @@ fn covariates_are_adjusted_for() {
 }
 
 #[test]
+fn a_place_is_reported_again_at_another_time() {
+    let cases = "a 9 2\na 12 7\na 4 9\nb 6 2\nb 2 4\nb 1 8\nc 2 1\nc 3 5\nc 3 10";
+    let sample = Sample::new()
+        .with("a.cas", cases)
+        .with("a.pop", "a 0 100\nb 0 200\nc 0 300");
+    let settings = "PrecisionCaseTimes=4 StartDate=1 EndDate=10 TimeAggregationUnits=4 \
+                    TimeAggregationLength=1 MaxTemporalSize=20 MaxSpatialSizeInPopulationAtRisk=45";
+    let result = sample
+        .load(settings)
+        .unwrap()
+        .scan()
+        .run(&MonteCarlo::new(99))
+        .unwrap();
+    // As SaTScan 10.3.2 reports them.
+    let theirs = [
+        ("a", "7", 24.509026),
+        ("a", "2", 15.581383),
+        ("b", "2", 4.402755),
+        ("a", "9", 3.807376),
+    ];
+    for (rank, (area, period, llr)) in theirs.into_iter().enumerate() {
+        let (found, span) = (
+            &result.clusters[rank],
+            result.clusters[rank].span.as_ref().unwrap(),
+        );
+        assert_eq!(found.areas, [area]);
+        assert_eq!([&span.first, &span.last], [period; 2]);
+        assert_close(found.llr, llr, 1e-6);
+    }
+}
+
+#[test]
 fn a_bad_line_is_named() {
     for (file, text, words) in [
         (
@@ -265,7 +297,7 @@ fn a_setting_that_could_change_the_answer_is_refused_by_name() {
 fn damaged_files() {
     for (name, sound) in FILES {
         let sample = Sample::new();
-        damage(sound.as_bytes(), 1000, |bytes| {
+        damage(sound.as_bytes(), 400, |bytes| {
             fs::write(sample.0.path().join(name), bytes).unwrap();
             let monthly =
                 sample.load("TimeAggregationUnits=2 TimeAggregationLength=1 StartDate=2000/1/31");

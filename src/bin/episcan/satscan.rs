@@ -27,6 +27,9 @@ pub struct Arguments {
     /// The most clusters to report [default: all with a p-value below 1]
     #[arg(long, value_name = "N")]
     clusters: Option<usize>,
+    /// The encoding of the data files, such as windows-1251, where it is not recognised
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
     #[command(flatten)]
     run: Run,
 }
@@ -43,7 +46,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     for (name, value) in &arguments.set {
         parameters = parameters.set(name, value);
     }
-    let analysis = parameters.load()?;
+    let analysis = arguments
+        .encoding
+        .iter()
+        .fold(parameters, Parameters::encoding)
+        .load()?;
     analysis
         .files()
         .iter()

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use ndarray::Array2;
 
-use super::lines::Line;
+use super::lines::{Line, Source};
 use super::parameters::Parameters;
 use super::records::{Frame, Record};
 use super::settings::{Model, Settings};
@@ -82,10 +82,11 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn file(&mut self, setting: &str) -> Result<PathBuf> {
+    fn file(&mut self, setting: &str) -> Result<Source> {
         let path = self.parameters.file(setting)?;
         self.files.push(path.clone());
-        Ok(path)
+        let encoding = self.parameters.reader.stated_encoding()?;
+        Ok(Source { path, encoding })
     }
 
     fn data(&mut self, frame: &mut Frame<'_>, locations: Locations) -> Result<Data> {

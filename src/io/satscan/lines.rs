@@ -1,6 +1,8 @@
 //! SaTScan's data files: a record on each line, with white space between its values.
 
-use std::path::Path;
+use std::path::PathBuf;
+
+use encoding_rs::Encoding;
 
 use crate::error::{Error, Result};
 use crate::io::grid::trimmed;
@@ -40,33 +42,45 @@ impl Line<'_> {
     }
 }
 
-/// Calls `visit` with each line that is not empty.
-pub(super) fn each(path: &Path, mut visit: impl FnMut(&Line<'_>) -> Result<()>) -> Result<()> {
-    let (file, bytes) = (path.display().to_string(), source::read(path)?);
-    let text = source::decode(&file, &bytes, None)?;
-    let (mut line, mut is_empty) = (
-        Line {
-            file: &file,
-            number: 0,
-            words: Vec::new(),
-        },
-        true,
-    );
-    for text in text.lines() {
-        line.number += 1;
-        line.words.clear();
-        line.words.extend(
-            text.split_ascii_whitespace()
-                .map(trimmed)
-                .filter(|word| !word.is_empty()),
-        );
-        if !line.words.is_empty() {
-            is_empty = false;
-            visit(&line)?;
-        }
+#[derive(Debug)]
+pub(super) struct Source {
+    pub(super) path: PathBuf,
+    pub(super) encoding: Option<&'static Encoding>,
+}
+
+impl Source {
+    pub(super) fn name(&self) -> String {
+        self.path.display().to_string()
     }
-    match is_empty {
-        true => Err(invalid(&file, None, "the file is empty")),
-        false => Ok(()),
+
+    /// Calls `visit` with each line that is not empty.
+    pub(super) fn each(&self, mut visit: impl FnMut(&Line<'_>) -> Result<()>) -> Result<()> {
+        let (file, bytes) = (self.name(), source::read(&self.path)?);
+        let text = source::decode(&file, &bytes, self.encoding)?;
+        let (mut line, mut is_empty) = (
+            Line {
+                file: &file,
+                number: 0,
+                words: Vec::new(),
+            },
+            true,
+        );
+        for text in text.lines() {
+            line.number += 1;
+            line.words.clear();
+            line.words.extend(
+                text.split_ascii_whitespace()
+                    .map(trimmed)
+                    .filter(|word| !word.is_empty()),
+            );
+            if !line.words.is_empty() {
+                is_empty = false;
+                visit(&line)?;
+            }
+        }
+        match is_empty {
+            true => Err(invalid(&file, None, "the file is empty")),
+            false => Ok(()),
+        }
     }
 }

@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use encoding_rs::WINDOWS_1252;
+
 use crate::error::{Error, Result};
+use crate::io::Reader;
 use crate::io::source::{self, invalid, quoted};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -19,6 +22,7 @@ pub(super) struct Entry {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Parameters {
     path: PathBuf,
+    pub(super) reader: Reader,
     pub(super) entries: Vec<Entry>,
 }
 
@@ -31,7 +35,13 @@ impl Parameters {
         let path = path.as_ref();
         let (file, bytes) = (path.display().to_string(), source::read(path)?);
         let mut entries: Vec<Entry> = Vec::new();
-        for (text, line) in source::decode(&file, &bytes, None)?.lines().zip(1..) {
+        // Settings are ASCII, so a comment or a folder in an unknown code page does no harm.
+        let decode = |encoding| source::decode(&file, &bytes, encoding);
+        for (text, line) in decode(None)
+            .or_else(|_| decode(Some(WINDOWS_1252)))?
+            .lines()
+            .zip(1..)
+        {
             let text = crate::io::grid::trimmed(text);
             if text.is_empty() || text.starts_with([';', '#', '[']) {
                 continue;
@@ -52,6 +62,7 @@ impl Parameters {
         }
         Ok(Self {
             path: path.into(),
+            reader: Reader::new(),
             entries,
         })
     }
@@ -67,6 +78,13 @@ impl Parameters {
             value,
             line: None,
         });
+        self
+    }
+
+    /// The encoding of the data files, as for [`Reader::encoding`].
+    #[must_use]
+    pub fn encoding(mut self, label: impl Into<String>) -> Self {
+        self.reader = self.reader.encoding(label);
         self
     }
 

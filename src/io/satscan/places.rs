@@ -1,9 +1,8 @@
 //! Coordinate files and grid files.
 
 use std::collections::HashMap;
-use std::path::Path;
 
-use super::lines::{self, Line};
+use super::lines::{Line, Source};
 use crate::error::Result;
 use crate::geography::{CoordinateSystem, Locations};
 use crate::io::source::quoted;
@@ -33,10 +32,10 @@ fn point(line: &Line<'_>, first: usize, system: CoordinateSystem) -> Result<[f64
     })
 }
 
-pub(super) fn locations(path: &Path, system: CoordinateSystem) -> Result<Locations> {
+pub(super) fn locations(file: &Source, system: CoordinateSystem) -> Result<Locations> {
     let (mut ids, mut points) = (Vec::new(), Vec::new());
     let mut seen: HashMap<String, [f64; 2]> = HashMap::new();
-    lines::each(path, |line| {
+    file.each(|line| {
         let (id, point) = (line.words[0], point(line, 1, system)?);
         match seen.insert(id.into(), point) {
             None => {
@@ -54,10 +53,8 @@ pub(super) fn locations(path: &Path, system: CoordinateSystem) -> Result<Locatio
     Locations::new(system, points)?.with_ids(ids)
 }
 
-pub(super) fn grid(path: &Path, system: CoordinateSystem) -> Result<Locations> {
+pub(super) fn grid(file: &Source, system: CoordinateSystem) -> Result<Locations> {
     let mut points: Vec<[f64; 2]> = Vec::new();
-    lines::each(path, |line| {
-        point(line, 0, system).map(|point| points.push(point))
-    })?;
+    file.each(|line| point(line, 0, system).map(|point| points.push(point)))?;
     Locations::new(system, points)
 }

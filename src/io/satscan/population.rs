@@ -1,11 +1,10 @@
 //! Population files: people between census dates, and expected cases adjusted for covariates.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::path::Path;
 
 use ndarray::Array2;
 
-use super::lines;
+use super::lines::Source;
 use super::records::Frame;
 use crate::error::Result;
 use crate::io::source::quoted;
@@ -28,10 +27,10 @@ struct Population {
 }
 
 impl Population {
-    fn read(path: &Path, frame: &mut Frame<'_>) -> Result<Self> {
+    fn read(file: &Source, frame: &mut Frame<'_>) -> Result<Self> {
         let (mut read, mut skipped, mut width) = (Self::default(), 0, None);
         let calendar = frame.settings.calendar;
-        lines::each(path, |line| {
+        file.each(|line| {
             let Some(area) = frame.area(line)? else {
                 skipped += 1;
                 return Ok(());
@@ -61,14 +60,14 @@ impl Population {
             });
             Ok(())
         })?;
-        frame.note_skipped(path, skipped);
+        frame.note_skipped(file, skipped);
         if frame.settings.space.is_some() {
-            frame.notes.extend(read.absences(path, frame.areas));
+            frame.notes.extend(read.absences(file, frame.areas));
         }
         Ok(read)
     }
 
-    fn absences(&self, path: &Path, areas: usize) -> Option<String> {
+    fn absences(&self, file: &Source, areas: usize) -> Option<String> {
         let present: HashSet<(usize, i64)> = self
             .counts
             .iter()
@@ -79,7 +78,7 @@ impl Population {
             format!(
                 "{}: in {absent} pairs of a location and a census date there is no line; as in \
                  SaTScan, that population is 0",
-                path.display()
+                file.name()
             )
         })
     }
@@ -126,8 +125,8 @@ impl Population {
 /// expected at the whole study's rate for each combination of them.
 pub(super) fn poisson(
     frame: &mut Frame<'_>,
-    cases: &Path,
-    population: &Path,
+    cases: &Source,
+    population: &Source,
 ) -> Result<(Baseline, Array2<f64>, Array2<f64>)> {
     let population = Population::read(population, frame)?;
     let weights = population.weights(&frame.bounds);

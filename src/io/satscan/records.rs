@@ -1,12 +1,11 @@
 //! Case files and control files.
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use ndarray::Array2;
 
 use super::calendar::Unit;
-use super::lines::{self, Line};
+use super::lines::{Line, Source};
 use super::settings::Settings;
 use crate::error::Result;
 use crate::geography::Locations;
@@ -100,12 +99,12 @@ impl<'a> Frame<'a> {
         }
     }
 
-    pub(super) fn note_skipped(&mut self, path: &Path, lines: usize) {
+    pub(super) fn note_skipped(&mut self, file: &Source, lines: usize) {
         if lines > 0 {
             self.notes.push(format!(
                 "{}: {lines} lines with an unknown location or outside the study period are left \
                  out, as the parameter file allows",
-                path.display()
+                file.name()
             ));
         }
     }
@@ -113,7 +112,7 @@ impl<'a> Frame<'a> {
     /// Calls `visit` with each record of a case or control file whose count is not 0.
     pub(super) fn each(
         &mut self,
-        path: &Path,
+        file: &Source,
         mut visit: impl FnMut(&Line<'_>, Record) -> Result<()>,
     ) -> Result<()> {
         let mut skipped: usize = 0;
@@ -122,7 +121,7 @@ impl<'a> Frame<'a> {
         } else {
             3
         };
-        lines::each(path, |line| {
+        file.each(|line| {
             let area = self.area(line)?;
             let count = line.value(1, "the count", "a whole number, 0 or more", |word| {
                 word.parse()
@@ -146,27 +145,27 @@ impl<'a> Frame<'a> {
                 },
             )
         })?;
-        self.note_skipped(path, skipped);
+        self.note_skipped(file, skipped);
         Ok(())
     }
 
     /// The counts by area and period. `check` sees each record first.
     pub(super) fn counts(
         &mut self,
-        path: &Path,
+        file: &Source,
         mut check: impl FnMut(&Line<'_>, &Record) -> Result<()>,
     ) -> Result<Array2<f64>> {
         let mut counts = self.by_period()?;
-        self.each(path, |line, record| {
+        self.each(file, |line, record| {
             check(line, &record).map(|()| counts[[record.area, record.period]] += record.count)
         })?;
         Ok(counts)
     }
 
     /// The cases by area and category. Ordered categories are numbers, and ascend.
-    pub(super) fn categories(&mut self, path: &Path, are_ordered: bool) -> Result<Array2<f64>> {
+    pub(super) fn categories(&mut self, file: &Source, are_ordered: bool) -> Result<Array2<f64>> {
         let mut records: Vec<(usize, f64, (f64, String))> = Vec::new();
-        self.each(path, |line, record| {
+        self.each(file, |line, record| {
             let label = record.rest.split(' ').next().unwrap_or_default();
             let category = match label.parse::<f64>() {
                 Ok(rank) if are_ordered && rank.is_finite() => (rank + 0.0, String::new()),
