@@ -227,17 +227,16 @@ fn label(result: &TestResult) -> String {
 }
 
 impl FocusedResult {
-    /// Each note once, with the sources that it is about.
-    fn write_notes(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    /// Each of the tests' notes once, after the sources that it is about.
+    pub fn notes(&self) -> Vec<String> {
         let mut notes: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         for source in self.sources.iter().chain(&self.nearest) {
             for note in source.tests().flat_map(|test| &test.notes) {
                 notes.entry(note).or_default().push(&source.id);
             }
         }
-        notes
-            .iter()
-            .try_for_each(|(note, ids)| writeln!(f, "\n{}: {note}", ids.join(", ")))
+        let line = |(note, ids): (&str, Vec<&str>)| format!("{}: {note}", ids.join(", "));
+        notes.into_iter().map(line).collect()
     }
 }
 
@@ -280,7 +279,9 @@ impl fmt::Display for FocusedResult {
             }
             write!(f, "\n{heading}\n{table}")?;
         }
-        self.write_notes(f)?;
+        self.notes()
+            .iter()
+            .try_for_each(|note| writeln!(f, "\n{note}"))?;
         if self.combined.is_empty() {
             return Ok(());
         }

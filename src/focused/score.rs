@@ -15,8 +15,8 @@ use crate::null::{NullModel, OverallRate};
 use crate::statistic::TestStatistic;
 use crate::study::Study;
 
-/// At this skewness a normal p-value of 0.001 is about half of the truth.
-const MOST_SKEWNESS: f64 = 0.2;
+/// The relative error in the normal p-value that earns a note.
+const MOST_ERROR: f64 = 0.25;
 
 /// How exposure falls with the distance d from the nearest source.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -223,10 +223,12 @@ impl HypothesisTest for Score {
             .detail("known_rate_p_value", tails::normal(u / known.sqrt()));
         let mut summary =
             summary.normal(Some((0.0, variance * self.counts.variance_factor())), 1.0);
-        if self.moment(centre, 3) > MOST_SKEWNESS * variance * variance.sqrt() {
+        // By Cramér's series, skewness γ multiplies the tail at z by about exp(γz³ / 6).
+        let error = self.moment(centre, 3) * (u / variance).powi(3) / 6.0;
+        if u > 0.0 && error > MOST_ERROR {
             summary = summary.note(
-                "A few areas carry most of the exposure, so a small normal p-value of the score \
-                 is too small. Rely on the Monte Carlo one.",
+                "The score is skewed, so its normal p-value is too small. Rely on the Monte Carlo \
+                 one.",
             );
         }
         Ok(match &self.origin {

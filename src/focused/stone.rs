@@ -18,9 +18,9 @@ use crate::study::Study;
 /// The details `radius`, `areas`, `cases` and `expected` describe the circle that attains T.
 ///
 /// The exact p-value is P(T ≥ t) for independent Poisson counts, by a recursion over the rings
-/// that keeps its relative accuracy down to 1e-300. It takes the expected counts as known, so it
-/// is conservative when the rate is estimated; the Monte Carlo p-value is not. It is left out
-/// where it would need over 10¹⁰ operations, which takes millions of cases.
+/// that keeps its relative accuracy down to 1e-300. It takes the expected counts as known, so a
+/// small one is conservative when the rate is estimated; the Monte Carlo p-value is not. It is
+/// left out where it would need over 10¹⁰ operations, which takes millions of cases.
 ///
 /// ```
 /// use episcan::inference::HypothesisTest;

@@ -166,10 +166,11 @@ fn each_source_repeats_the_single_tests_and_combines_them() {
 
 #[test]
 fn a_skewed_score_says_that_its_normal_p_value_is_too_small() {
-    let study = Study::poisson(line(40), [2.0; 40], [1.0; 40]).unwrap();
+    let cases = (0..40).map(|area| if area < 4 { 6.0 } else { 2.0 });
+    let study = Study::poisson(line(40), cases, [1.0; 40]).unwrap();
     let notes = |test: episcan::Result<Score>| test.unwrap().summary().unwrap().notes;
     assert!(
         notes(Score::new(&study, [[0.9, 0.0]], Exposure::InverseDistance))[0].contains("too small")
     );
-    assert!(notes(Score::with_exposures(&study, (0..40).map(f64::from))).is_empty());
+    assert!(notes(Score::with_exposures(&study, (0..40).rev().map(f64::from))).is_empty());
 }

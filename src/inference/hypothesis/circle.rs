@@ -68,7 +68,9 @@ impl Circle {
             "map-wide p",
             "areas",
         ]);
-        for circle in circles.iter().take(SHOWN) {
+        // Circles of a grid often hold the same areas, and one of each run is enough.
+        let runs = circles.chunk_by(|a, b| a.areas == b.areas);
+        for circle in runs.clone().take(SHOWN).map(|run| &run[0]) {
             table.row([
                 format!("{:.3}", circle.radius),
                 text::count(circle.cases),
@@ -79,7 +81,7 @@ impl Circle {
             ]);
         }
         write!(f, "{table}")?;
-        match circles.len().saturating_sub(SHOWN) {
+        match circles.len() - runs.take(SHOWN).count() {
             0 => Ok(()),
             rest => writeln!(f, "and {rest} more"),
         }

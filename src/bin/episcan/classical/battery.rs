@@ -172,9 +172,7 @@ impl Battery {
     pub fn report(&self, title: &str) -> Result<Report> {
         let row = |test: &Finished| {
             let numbers = &test.numbers;
-            let asymptotic = numbers
-                .asymptotic_p_value
-                .map_or_else(|| "-".into(), p_text);
+            let asymptotic = p_text(numbers.asymptotic_p_value);
             [
                 test.title.into(),
                 number(numbers.statistic),

@@ -243,7 +243,6 @@ impl<'a> Output<'a> {
 
     /// One table for each test, with a row for each source.
     fn tables(&self, mut report: Report) -> Report {
-        let optional = |p_value: Option<f64>| p_value.map_or_else(|| "-".into(), p_text);
         for (slot, first) in self.result.sources[0].tests().enumerate() {
             let (heading, formula) = match first.settings.get("k") {
                 Some(k) => (
@@ -256,19 +255,17 @@ impl<'a> Output<'a> {
             let sources = self.result.sources.iter().chain(&self.result.nearest);
             let tests = sources.filter_map(|source| Some((&source.id, source.tests().nth(slot)?)));
             let rows = tests.map(|(id, test)| {
-                let by_formula = optional(test.exact_p_value.or(test.asymptotic_p_value));
+                let by_formula = p_text(test.exact_p_value.or(test.asymptotic_p_value));
                 [
                     id.clone(),
                     number(test.statistic),
                     p_text(test.p_value),
                     by_formula,
-                    test.notes.join(" "),
                 ]
             });
-            report = report.heading(heading).table(
-                ["Source", "Statistic", "Monte Carlo p", formula, "Note"],
-                rows,
-            );
+            report = report
+                .heading(heading)
+                .table(["Source", "Statistic", "Monte Carlo p", formula], rows);
             if let Some(combined) = self.combined.get(slot) {
                 let p_value = p_text(combined.monte_carlo_bonferroni);
                 report = report.paragraph(format!(
@@ -276,7 +273,7 @@ impl<'a> Output<'a> {
                 ));
             }
         }
-        report
+        self.result.notes().iter().fold(report, Report::paragraph)
     }
 }
 

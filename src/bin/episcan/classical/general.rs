@@ -215,14 +215,13 @@ fn show_places(report: Report, test: &Finished, basemap: &Basemap) -> Result<Rep
             );
             map.cluster_of_ids(label, &circle.areas)
         });
-    let optional = |p_value: Option<f64>| p_value.map_or_else(|| "-".into(), p_text);
     let rows = (1..).zip(&circles).map(|(rank, circle): (usize, _)| {
         [
             rank.to_string(),
             number(circle.cases),
             number(circle.expected),
-            optional(circle.local_p_value),
-            optional(circle.p_value),
+            p_text(circle.local_p_value),
+            p_text(circle.p_value),
             circle.areas.join(", "),
         ]
     });

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-/// Four decimals, or scientific notation where those would hide the value.
-pub fn p_text(p_value: f64) -> String {
-    match p_value < 1e-4 {
-        true => format!("{p_value:.1e}"),
-        false => format!("{p_value:.4}"),
+/// Four decimals, or scientific notation where those would hide the value, or a dash for none.
+pub fn p_text(p_value: impl Into<Option<f64>>) -> String {
+    match p_value.into() {
+        Some(p_value @ ..1e-4) => format!("{p_value:.1e}"),
+        Some(p_value) => format!("{p_value:.4}"),
+        None => "-".into(),
     }
 }
 
