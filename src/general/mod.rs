@@ -11,6 +11,9 @@
 //! Each is a [`HypothesisTest`](crate::inference::HypothesisTest), whose Monte Carlo p-value is
 //! for the whole map. Each needs its size of circle chosen before the cases are seen. A scan tries
 //! every size and allows for that, and is the better first choice.
+//!
+//! [`BesagNewell`] and [`CuzickEdwards`] size their circles by the map's total of cases. Under a
+//! null model whose total varies they find them afresh for each replicate, which is far slower.
 
 mod besag_newell;
 mod cepp;

@@ -52,15 +52,17 @@ impl Closeness {
             };
             scales.len()
         ];
+        // A fresh buffer for each strip would leave holes in the heap as large as the matrix.
+        let mut distances: Vec<[f64; ROWS]> = Vec::with_capacity(areas);
         for first in (0..areas).step_by(ROWS) {
             let columns = areas.min(first + ROWS);
             let distance = |row: usize, column: usize| match column <= row && row < areas {
                 true => study.locations().distance(row, column),
                 false => f64::INFINITY,
             };
-            let distances: Vec<[f64; ROWS]> = (0..columns)
-                .map(|column| std::array::from_fn(|row| distance(first + row, column)))
-                .collect();
+            let of_column = |column| std::array::from_fn(|row| distance(first + row, column));
+            distances.clear();
+            distances.extend((0..columns).map(of_column));
             for (matrix, scale) in matrices.iter_mut().zip(scales) {
                 let entry = |d: f64| {
                     Some(libm::exp(-d / scale))
@@ -84,16 +86,16 @@ impl Closeness {
         }
     }
 
-    /// r - p: each area's share of the cases less its share of the baseline.
-    pub(super) fn excesses(&self, cases: &[f64]) -> impl Iterator<Item = f64> {
-        let total: f64 = cases.iter().sum();
+    /// r - p: each area's share of the `total` of cases less its share of the baseline.
+    pub(super) fn excesses(&self, cases: &[f64], total: f64) -> impl Iterator<Item = f64> {
         let areas = cases.iter().zip(&self.shares);
         areas.map(move |(y, p)| if total > 0.0 { y / total - p } else { 0.0 })
     }
 
     /// (r - p)ᵀA(r - p) of one map.
     pub(super) fn index(&self, cases: &[f64]) -> f64 {
-        let excesses: Vec<[f64; 1]> = self.excesses(cases).map(|excess| [excess]).collect();
+        let excesses = self.excesses(cases, cases.iter().sum());
+        let excesses: Vec<[f64; 1]> = excesses.map(|excess| [excess]).collect();
         self.forms(&excesses)[0]
     }
 
@@ -107,8 +109,9 @@ impl Closeness {
             let replicates = lanes(group, batch.replicates());
             let (mut vectors, mut totals) = (vec![[0.0; LANES]; batch.cells()], Vec::new());
             batch.draw(replicates.clone(), |replicate, cases| {
-                totals.push(cases.iter().sum());
-                for (area, excess) in vectors.iter_mut().zip(matrices[0].excesses(cases)) {
+                let total: f64 = cases.iter().sum();
+                totals.push(total);
+                for (area, excess) in vectors.iter_mut().zip(matrices[0].excesses(cases, total)) {
                     area[replicate % LANES] = excess;
                 }
             });

@@ -107,7 +107,7 @@ impl HypothesisTest for Tango {
         let index = self.evaluate(self.observed());
         let fit: f64 = self
             .closeness
-            .excesses(self.observed())
+            .excesses(self.observed(), self.counts.study.total_cases())
             .map(|excess| excess * excess)
             .sum();
         let (first, second) = self.traces;
