@@ -8,7 +8,7 @@ use super::source::{invalid, quoted};
 use crate::error::Result;
 
 /// The header stands within this many rows of the top, and footnotes of the bottom.
-const MARGIN: usize = 50;
+pub(super) const MARGIN: usize = 50;
 
 /// The columns' names, and a note on each row that was set aside below the data.
 #[derive(Debug, Default)]

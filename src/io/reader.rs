@@ -75,7 +75,7 @@ impl Reader {
         self
     }
 
-    /// The sheet to read, in a workbook where more than one has data.
+    /// The sheet to read, in a workbook where more than one looks like a table of areas.
     #[must_use]
     pub fn sheet(mut self, name: impl Into<String>) -> Self {
         self.sheet = Some(name.into());
@@ -110,8 +110,7 @@ impl Reader {
     /// As [`Reader::table`].
     pub fn table_from_bytes(&self, file: &str, bytes: &[u8]) -> Result<Table> {
         if workbook::is_one(bytes) {
-            let mut grid = workbook::read(file, bytes, self.sheet.as_deref())?;
-            let layout = layout::arrange(&mut grid, None)?;
+            let (grid, layout) = workbook::read(file, bytes, self.sheet.as_deref())?;
             return Ok(Table::new(self, grid, layout));
         }
         source::refuse_other_formats(file, bytes)?;

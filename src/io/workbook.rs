@@ -1,12 +1,15 @@
 //! Reads one sheet of an xlsx workbook.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Style, Xlsx};
+use calamine::{DataRef, DataType, Reader, SheetType, SheetVisible, Style, Xlsx};
 use zip::ZipArchive;
 
 use super::grid::Grid;
+use super::layout::{self, Layout};
+use super::roles::Role;
 use super::source::{MOST_BYTES, composed, invalid, quoted, too_many};
 use crate::error::{Error, Result};
 
@@ -16,10 +19,10 @@ pub(super) fn is_one(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
 }
 
-pub(super) fn read(file: &str, bytes: &[u8], sheet: Option<&str>) -> Result<Grid> {
+pub(super) fn read(file: &str, bytes: &[u8], sheet: Option<&str>) -> Result<(Grid, Layout)> {
     check_unpacked_size(file, bytes)?;
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(file, error))?;
-    let name = choose_sheet(file, &mut book, sheet)?;
+    let (name, note) = choose_sheet(file, &mut book, sheet)?;
     let mut cells = book
         .worksheet_cells_reader(&name)
         .map_err(|error| damaged(file, error))?;
@@ -51,7 +54,9 @@ pub(super) fn read(file: &str, bytes: &[u8], sheet: Option<&str>) -> Result<Grid
         )?;
     }
     grid.end_row_unless_empty(line)?;
-    Ok(grid)
+    let mut layout = layout::arrange(&mut grid, None)?;
+    layout.notes.extend(note);
+    Ok((grid, layout))
 }
 
 fn damaged(file: &str, cause: impl Display) -> Error {
@@ -88,7 +93,13 @@ fn check_unpacked_size(file: &str, bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-fn choose_sheet(file: &str, book: &mut Book<'_>, stated: Option<&str>) -> Result<String> {
+/// The sheet that is named, else the only one with data, else the only one with columns of the
+/// usual names. That last choice comes with a note.
+fn choose_sheet(
+    file: &str,
+    book: &mut Book<'_>,
+    stated: Option<&str>,
+) -> Result<(String, Option<String>)> {
     let mut sheets = book.sheets_metadata().to_vec();
     sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
     let list = |names: &[String]| {
@@ -99,7 +110,7 @@ fn choose_sheet(file: &str, book: &mut Book<'_>, stated: Option<&str>) -> Result
         let found = names
             .iter()
             .find(|name| name.to_lowercase() == stated.to_lowercase());
-        return found.cloned().ok_or_else(|| {
+        return found.map(|name| (name.clone(), None)).ok_or_else(|| {
             let problem = format!(
                 "there is no sheet {}; the sheets are {}",
                 quoted(stated),
@@ -108,17 +119,26 @@ fn choose_sheet(file: &str, book: &mut Book<'_>, stated: Option<&str>) -> Result
             invalid(file, None, problem)
         });
     }
-    let mut filled: Vec<String> = Vec::new();
-    for sheet in sheets {
-        if sheet.visible == SheetVisible::Visible
-            && has_data(book, &sheet.name).map_err(|error| damaged(file, error))?
-        {
-            filled.push(sheet.name);
-        }
+    let (mut filled, mut likely) = (Vec::new(), Vec::new());
+    for sheet in sheets
+        .iter()
+        .filter(|sheet| sheet.visible == SheetVisible::Visible)
+    {
+        let known = known_names(book, &sheet.name).map_err(|error| damaged(file, error))?;
+        filled.extend(known.map(|_| sheet.name.clone()));
+        likely.extend(known.filter(|&known| known >= 2).map(|_| &sheet.name));
     }
-    let problem = match filled.len() {
-        1 => return Ok(filled.remove(0)),
-        0 => "the workbook is empty; it needs a header and a row of data".into(),
+    let problem = match (&filled[..], &likely[..]) {
+        ([only], _) => return Ok((only.clone(), None)),
+        (_, &[only]) => {
+            let note = format!(
+                "{file}: of the sheets {}, only {} is read",
+                list(&filled),
+                quoted(only)
+            );
+            return Ok((only.clone(), Some(note)));
+        }
+        ([], _) => "the workbook is empty; it needs a header and a row of data".into(),
         _ => format!(
             "the sheets {} all have data; choose one with --sheet",
             list(&filled)
@@ -127,14 +147,18 @@ fn choose_sheet(file: &str, book: &mut Book<'_>, stated: Option<&str>) -> Result
     Err(invalid(file, None, problem))
 }
 
-fn has_data(book: &mut Book<'_>, sheet: &str) -> Result<bool, calamine::XlsxError> {
-    let mut cells = book.worksheet_cells_reader(sheet)?;
-    while let Some(cell) = cells.next_cell()? {
+/// The most usual names of columns in one row near the top, or `None` for an empty sheet.
+fn known_names(book: &mut Book<'_>, sheet: &str) -> Result<Option<usize>, calamine::XlsxError> {
+    let (mut cells, mut rows) = (book.worksheet_cells_reader(sheet)?, BTreeMap::new());
+    while rows.len() <= layout::MARGIN
+        && let Some(cell) = cells.next_cell()?
+    {
         if *cell.get_value() != DataRef::Empty {
-            return Ok(true);
+            let is_known = cell.get_value().get_string().is_some_and(Role::is_known);
+            *rows.entry(cell.get_position().0).or_default() += usize::from(is_known);
         }
     }
-    Ok(false)
+    Ok(rows.into_values().max())
 }
 
 /// A format such as `00000` shows a code with the leading zeros that its number has lost.

@@ -36,6 +36,14 @@ fn one_of_several_sheets_must_be_chosen() {
 }
 
 #[test]
+fn a_sheet_of_notes_is_passed_over_with_a_note() {
+    let sheets = [sheet("Made by|Ana\nDate|#45360@1"), sheet("id|cases\na|#2")];
+    let read = table(workbook(&[("Read me", &sheets[0]), ("Data", &sheets[1])])).unwrap();
+    assert_eq!(read.column("cases").unwrap().counts().unwrap(), [2.0]);
+    assert!(read.notes()[0].contains("only \"Data\" is read"));
+}
+
+#[test]
 fn a_far_cell_does_not_make_a_vast_table() {
     let far = r#"<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>"#;
     let read = table(workbook(&[(
