@@ -214,12 +214,13 @@ fn an_output_never_replaces_an_input_and_a_failure_writes_nothing() {
         &["folder that exists"],
     );
     folder.refuses(
-        "scan areas.csv --max-population 2 --output cases.csv --report new.html",
+        "scan areas.csv --max-population 2 --output cases.csv --report new.html \
+         --shape tree --nearest-neighbours 1 --save-neighbours new.gal",
         &["max_population"],
     );
     assert_eq!(folder.read("areas.csv"), AREAS);
     assert!(folder.read("cases.csv").starts_with("id,cases\n"));
-    assert!(!folder.path("new.html").exists());
+    assert!(!folder.path("new.html").exists() && !folder.path("new.gal").exists());
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use episcan::geography::Contiguity;
-use episcan::io::{to_gal, write_file};
+use episcan::io::to_gal;
 use episcan::{Error, Neighbours, Result};
 
 use super::data::Data;
@@ -71,8 +71,7 @@ impl Graph {
             return Ok(None);
         };
         if let Some(path) = &self.save_neighbours {
-            data.run.writing(path)?;
-            write_file(path, to_gal(&graph, data.ids())?)?;
+            data.run.write_later(path, to_gal(&graph, data.ids())?)?;
         }
         Ok(Some(graph))
     }

@@ -76,6 +76,8 @@ pub struct Run {
     #[arg(skip)]
     other_outputs: RefCell<Vec<PathBuf>>,
     #[arg(skip)]
+    pending: RefCell<Vec<(PathBuf, String)>>,
+    #[arg(skip)]
     bar: OnceCell<Option<ProgressBar>>,
 }
 
@@ -139,6 +141,12 @@ impl Run {
     pub fn writing(&self, output: &Path) -> Result<()> {
         push_new(&self.other_outputs, output.into());
         self.check_outputs()
+    }
+
+    /// Keeps a further file to be written with the result, and so not at all if the run fails.
+    pub fn write_later(&self, output: &Path, content: String) -> Result<()> {
+        push_new(&self.pending, (output.into(), content));
+        self.writing(output)
     }
 
     fn check_outputs(&self) -> Result<()> {
@@ -206,6 +214,9 @@ impl Run {
                     .fold(report, Report::warning)
                     .html(),
             )?;
+        }
+        for (path, content) in self.pending.take() {
+            write_file(path, content)?;
         }
         for warning in self.warnings.borrow().iter() {
             // There is nowhere to say that standard error is closed.
