@@ -60,10 +60,13 @@ pub(super) fn read(file: &str, text: &str) -> Result<(Grid, Layout, Shapes)> {
         features,
         foreign_members,
         ..
-    } = serde_json::from_str(text).map_err(|error| {
-        let problem =
-            format!("this is not a GeoJSON FeatureCollection nested at most 127 deep: {error}");
-        invalid(file, None, problem)
+    } = serde_json::from_str(text).map_err(|error| match error.to_string() {
+        cause if cause.starts_with("recursion limit") => too_many(file, 127, "levels of nesting"),
+        cause => invalid(
+            file,
+            None,
+            format!("this is no valid GeoJSON FeatureCollection: {cause}"),
+        ),
     })?;
     match features.len() {
         0 => return Err(invalid(file, None, "the collection has no features")),

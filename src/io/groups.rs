@@ -1,6 +1,7 @@
 //! Rows grouped by area, stratum or period: joins by id, and long form into arrays.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use ndarray::{Array, Dim, Dimension};
 
@@ -10,7 +11,8 @@ use super::table::Table;
 use crate::error::{Error, Result};
 use crate::{check, memory};
 
-/// The group that each row of a table belongs to: its area, its stratum or its period.
+/// The group that each row of a table belongs to: its area, its stratum or its period. Cloning
+/// is cheap.
 ///
 /// ```
 /// use episcan::io::Reader;
@@ -30,8 +32,8 @@ use crate::{check, memory};
 pub struct Groups {
     file: String,
     name: String,
-    labels: Vec<String>,
-    of_rows: Vec<usize>,
+    labels: Arc<[String]>,
+    of_rows: Arc<[usize]>,
     pub(super) days: Option<Vec<u32>>,
 }
 
@@ -54,14 +56,16 @@ impl Column<'_> {
 pub(super) fn distinct<K: Copy + Eq + std::hash::Hash>(
     keys: impl IntoIterator<Item = K>,
 ) -> (Vec<K>, Vec<usize>) {
-    let (mut index, mut found) = (HashMap::new(), Vec::new());
+    let keys = keys.into_iter();
+    // Growing would hash every key again.
+    let (mut index, mut found) = (HashMap::with_capacity(keys.size_hint().0), Vec::new());
     let position = |key: K| {
         *index.entry(key).or_insert_with(|| {
             found.push(key);
             found.len() - 1
         })
     };
-    let positions = keys.into_iter().map(position).collect();
+    let positions = keys.map(position).collect();
     (found, positions)
 }
 
@@ -102,8 +106,8 @@ impl Groups {
         Self {
             file: column.table.file().into(),
             name: column.name().into(),
-            labels,
-            of_rows,
+            labels: labels.into(),
+            of_rows: of_rows.into(),
             days: None,
         }
     }
@@ -153,7 +157,7 @@ impl Groups {
     /// If the two are of tables with different numbers of rows.
     pub fn crossed(&self, other: &Self) -> Result<Self> {
         check::length(&other.name, other.of_rows.len(), self.of_rows.len())?;
-        let (pairs, of_rows) = distinct(self.of_rows.iter().zip(&other.of_rows));
+        let (pairs, of_rows) = distinct(self.of_rows.iter().zip(other.of_rows.iter()));
         let label = |(&ours, &theirs): (&usize, &usize)| {
             format!("{}, {}", self.labels[ours], other.labels[theirs])
         };
@@ -161,7 +165,7 @@ impl Groups {
             file: self.file.clone(),
             name: format!("{}, {}", self.name, other.name),
             labels: pairs.into_iter().map(label).collect(),
-            of_rows,
+            of_rows: of_rows.into(),
             days: None,
         })
     }

@@ -175,7 +175,7 @@ fn limits_are_refusals() {
         r#"{{"type":"FeatureCollection","features":[],"a":{}"#,
         "[".repeat(100_000)
     );
-    assert_refused(table(deep), &["127 deep"]);
+    assert_refused(table(deep), &["127 levels"]);
     let ages = table("id,date\na,1000-01-01\nb,9000-01-01\n").unwrap();
     assert_refused(
         ages.column("date").unwrap().gathered(None),

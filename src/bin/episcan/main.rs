@@ -14,7 +14,8 @@ use clap::Parser;
 
 /// Find disease clusters on a map, test them, and map risk.
 #[derive(Debug, Parser)]
-#[command(version)]
+// Building the arguments of every command would take longer than reading a small map.
+#[command(version, defer = true)]
 enum Command {
     #[command(flatten)]
     Scans(scans::Command),

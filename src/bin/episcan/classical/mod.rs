@@ -7,6 +7,7 @@ mod general;
 mod global;
 
 #[derive(Debug, clap::Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Test for clusters anywhere, with circles of a size chosen beforehand
     #[command(after_help = "Examples:\n  \

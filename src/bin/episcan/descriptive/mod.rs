@@ -11,6 +11,7 @@ use episcan::{Locations, Result, Study};
 use crate::shared::Data;
 
 #[derive(Debug, clap::Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Crude and standardised rates, expected counts and SMRs, with their intervals
     #[command(after_help = "Examples:\n  \

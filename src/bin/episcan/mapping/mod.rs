@@ -23,6 +23,7 @@ Examples:
       --model bernardinelli,area-random-walks --forecast 2 --report map.html";
 
 #[derive(Debug, clap::Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Estimate each area's risk, and its trend, with a Bayesian model
     #[command(after_help = EXAMPLES)]

@@ -10,6 +10,7 @@ mod scan;
 pub use output::write_scan;
 
 #[derive(Debug, clap::Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Find clusters in space, or in space and time, with Kulldorff's scan statistic
     #[command(
