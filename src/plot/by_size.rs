@@ -134,7 +134,7 @@ impl<'a> CriticalBySize<'a> {
             None => ["Significant cluster", "Cluster not significant"],
         };
         let legend = scatter::observed(canvas, &points, labels.map(String::from));
-        scatter::number(canvas, &points, 0..points.len().min(MOST_NUMBERED));
+        scatter::number(canvas, frame, &points, 0..points.len().min(MOST_NUMBERED));
         legend
     }
 }

@@ -140,7 +140,7 @@ impl Axis {
     fn round_values(&self) -> impl Iterator<Item = f64> {
         let [first, last] = [self.low, self.high].map(|end| end.log10().floor() as i32);
         let digits: &[f64] = match last - first {
-            ..=4 => &[1.0, 2.0, 5.0],
+            ..=3 => &[1.0, 2.0, 5.0],
             _ => &[1.0],
         };
         let powers = (first..=last).step_by(1 + (last - first) as usize / 10);

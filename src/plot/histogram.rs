@@ -106,7 +106,7 @@ impl<'a> NullHistogram<'a> {
         let [_, peak] = extent(curve.iter().flatten().map(|point| point[1]));
         let y = Axis::new(
             "Replicates",
-            [0.0, 1.08 * peak.clamp(tallest, 2.0 * tallest)],
+            [0.0, 1.12 * peak.clamp(tallest, 2.0 * tallest)],
         )
         .whole();
         let mut canvas = Canvas::new(&self.title);
@@ -135,7 +135,9 @@ impl<'a> NullHistogram<'a> {
             && let Ok(critical) = self.sample.critical_value(level)
         {
             let style = svg::dashed(INK, 1.2);
-            canvas.line(frame.vertical(critical), &style);
+            let [foot, [x, top]] = frame.vertical(critical);
+            // It stops under the observed value's label.
+            canvas.line([foot, [x, top + 22.0]], &style);
             let (percent, critical) = (chart::number(100.0 * level, 4), chart::number(critical, 4));
             legend.push((
                 Key::Line(style),

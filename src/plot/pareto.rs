@@ -125,6 +125,7 @@ impl<'a> ParetoFront<'a> {
             |index: &usize| (*index == 0 || index + 1 == front.len()) && !front[*index].is_knee;
         scatter::number(
             canvas,
+            frame,
             &points,
             (0..front.len()).filter(is_end).chain(knees()),
         );

@@ -8,7 +8,7 @@ use super::svg::{self, Anchor, CHARACTER, Canvas, INK, Key, Pixel, RED};
 /// The side in pixels of the squares that a cloud is thinned to.
 const CELL: f64 = 3.5;
 /// From the sparsest squares to the fullest.
-const SHADES: [&str; 3] = ["#cdd5dc", "#b0bcc7", "#8e9dab"];
+const SHADES: [&str; 3] = ["#c3ccd5", "#a9b6c2", "#8e9dab"];
 const RADIUS: f64 = 4.5;
 
 /// Draws one point for each small square that has any, darker where there are many, so that the
@@ -60,6 +60,7 @@ pub(super) fn observed(
 /// Numbers the `chosen` points from 1, in that order, wherever a number would hide nothing.
 pub(super) fn number(
     canvas: &mut Canvas,
+    frame: &Frame,
     points: &[(Pixel, bool)],
     chosen: impl Iterator<Item = usize>,
 ) {
@@ -71,9 +72,12 @@ pub(super) fn number(
         let aside = half + 10.0;
         let spots = [[aside, 0.0], [0.0, -15.0], [-aside, 0.0], [0.0, 15.0]];
         let is_free = |spot: &Pixel| {
-            taken.iter().all(|(other, width)| {
-                (other[0] - spot[0]).abs() > half + width + 2.0 || (other[1] - spot[1]).abs() > 11.0
-            })
+            spot[0] - half > frame.left
+                && spot[1] + 5.0 < frame.bottom
+                && taken.iter().all(|(other, width)| {
+                    (other[0] - spot[0]).abs() > half + width + 2.0
+                        || (other[1] - spot[1]).abs() > 11.0
+                })
         };
         if let Some(spot) = spots
             .map(|[dx, dy]| [x + dx, y + dy])

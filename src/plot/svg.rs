@@ -243,7 +243,7 @@ impl Canvas {
 /// Lines of at most `width` characters, broken between words where possible.
 fn wrap(text: &str, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace() {
+    for word in text.split_ascii_whitespace() {
         for piece in Vec::from_iter(word.chars()).chunks(width) {
             match lines.last_mut() {
                 Some(line) if line.chars().count() + piece.len() < width => {

@@ -13,6 +13,8 @@ pub fn p_text(p_value: impl Into<Option<f64>>) -> String {
 
 /// Four significant digits, or a whole number.
 pub fn number(value: f64) -> String {
+    // A sum that is whole but for rounding is shown as whole.
+    let value: f64 = format!("{value:.11e}").parse().unwrap_or(value);
     match value.abs() {
         _ if value.fract() == 0.0 => format!("{value:.0}"),
         size @ 1e-4.. => format!("{value:.*}", (3.0 - size.log10().floor()).max(0.0) as usize),

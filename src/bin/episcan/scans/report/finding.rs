@@ -3,7 +3,7 @@
 use episcan::inference::Verdict;
 use episcan::scan::{CategoryCount, Cluster, ScanResult, Span};
 
-use super::{Places, excess, p_equals};
+use super::{Places, excess, p_equals, unbroken};
 use crate::shared::words::{counted, percent, rough};
 
 pub fn finding(result: &ScanResult, places: &Places, level: f64) -> String {
@@ -52,34 +52,53 @@ pub fn finding(result: &ScanResult, places: &Places, level: f64) -> String {
     )
 }
 
-/// The verdict on the most likely cluster against replicates of its own size.
-pub fn by_size(cluster: &Cluster) -> Option<String> {
-    let test = cluster.data_driven?.by_size;
-    Some(match (test.rank.verdict, test.rank.p_value) {
-        (verdict @ (Verdict::Significant | Verdict::NotSignificant), Some(p_value)) => format!(
-            "Compared only with chance clusters of its own size, it is {verdict} ({}).",
+pub fn is_significant_for_size(cluster: &Cluster) -> bool {
+    cluster
+        .data_driven
+        .is_some_and(|test| test.by_size.rank.verdict == Verdict::Significant)
+}
+
+/// The verdicts against replicates of each cluster's own size.
+pub fn by_size(result: &ScanResult) -> Option<String> {
+    let test = result.clusters.first()?.data_driven?.by_size;
+    let first = match test.rank.p_value {
+        Some(p_value) => format!(
+            "Compared only with chance clusters of its own size, cluster 1 is {} ({}).",
+            test.rank.verdict,
             p_equals(p_value)
         ),
-        _ => format!(
-            "It cannot be judged for its size, which came up in {}. More replicates, --budget \
-             or --pooled may settle that.",
+        None => format!(
+            "Cluster 1 cannot be judged for its size, which came up in {}. More replicates, \
+             --budget or --pooled may settle that.",
             counted(test.replicates as f64, "replicate")
+        ),
+    };
+    let later = (1..).zip(&result.clusters).skip(1);
+    let later = later.filter(|(_, cluster)| is_significant_for_size(cluster));
+    let numbers: Vec<String> = later
+        .map(|(number, _): (usize, _)| number.to_string())
+        .collect();
+    Some(match numbers.is_empty() {
+        true => first,
+        false => format!(
+            "{first} Later clusters that are significant for their size, where the level is not exact: {}.",
+            numbers.join(", ")
         ),
     })
 }
 
 /// A cluster's line in the legend of the map.
 pub fn caption(cluster: &Cluster) -> String {
-    let span = cluster
-        .span
-        .as_ref()
-        .map(|span| format!("{}, ", periods(span)));
-    format!(
-        "{}{}, {}",
-        span.unwrap_or_default(),
-        counts(cluster),
-        p_equals(cluster.p_value)
-    )
+    let by_size = cluster
+        .data_driven
+        .and_then(|test| test.by_size.rank.p_value);
+    let parts = [
+        cluster.span.as_ref().map(periods),
+        Some(counts(cluster)),
+        Some(unbroken(&p_equals(cluster.p_value))),
+        by_size.map(|p_value| unbroken(&format!("for its size {}", p_equals(p_value)))),
+    ];
+    Vec::from_iter(parts.into_iter().flatten()).join(", ")
 }
 
 fn periods(span: &Span) -> String {

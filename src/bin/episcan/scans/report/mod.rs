@@ -64,8 +64,13 @@ impl Places {
 
 /// Such as `95 cases where 55.8 were expected`.
 fn excess(cases: f64, expected: f64) -> String {
+    let only = if 0.0 < cases && cases < expected {
+        "only "
+    } else {
+        ""
+    };
     format!(
-        "{} where {} were expected",
+        "{only}{} where {} were expected",
         counted(cases, "case"),
         rough(expected)
     )
@@ -77,6 +82,11 @@ fn p_equals(p_value: f64) -> String {
         text if text.contains('e') => format!("p = {text}"),
         text => format!("p = {}", text.trim_end_matches('0').trim_end_matches('.')),
     }
+}
+
+/// Text that is not to be broken across lines.
+fn unbroken(text: &str) -> String {
+    text.replace(' ', "\u{a0}")
 }
 
 /// A fitted p-value, which stops at the smallest number.

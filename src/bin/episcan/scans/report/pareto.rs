@@ -14,6 +14,13 @@ const MOST_MAPS: usize = 4;
 pub fn pareto(result: &ParetoResult, places: &Places) -> Result<Report> {
     let mut page =
         Report::new("Multi-objective scan for irregular clusters").finding(finding(result));
+    if significant(result).is_empty() && result.front.iter().any(|zone| tops_its_band(zone, result))
+    {
+        page = page.warning(
+            "A cluster is stronger than every chance cluster of like occupation, so the map-wide \
+             p-value may be held up only by the number of replicates. Run more.",
+        );
+    }
     if !result.front.is_empty() {
         page = add_maps(page, result, places)?
             .heading("The front")
@@ -46,6 +53,15 @@ pub fn pareto(result: &ParetoResult, places: &Places) -> Result<Report> {
             ),
         );
     Ok(add_simulation(page, &result.null, LEVEL))
+}
+
+/// Whether no replicate's point in the zone's band reaches it.
+fn tops_its_band(zone: &ParetoPoint, result: &ParetoResult) -> bool {
+    let band = result
+        .bands
+        .iter()
+        .find(|band| zone.occupation <= band.occupation[1]);
+    band.is_some_and(|band| zone.band_p_value * ((band.points + 1) as f64) < 1.5)
 }
 
 /// The indices of the significant zones, strongest first.

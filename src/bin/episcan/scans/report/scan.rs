@@ -1,7 +1,7 @@
 //! The page of a scan.
 
 use episcan::Result;
-use episcan::inference::Verdict;
+
 use episcan::plot::{ClusterMap, CriticalBySize, NullHistogram, Report};
 use episcan::scan::{Cluster, ScanResult, Secondary};
 use episcan::zone::{Direction, Ties};
@@ -16,7 +16,7 @@ pub fn scan(result: &ScanResult, places: &Places) -> Result<Report> {
         .map_or(LEVEL, |settings| settings.level);
     let mut page = Report::new(title(result)).finding(finding::finding(result, places, level));
     if let Some(best) = result.clusters.first() {
-        page = finding::by_size(best)
+        page = finding::by_size(result)
             .into_iter()
             .fold(page, Report::finding);
         page = add_map(page, result, places, level)?;
@@ -68,10 +68,8 @@ fn add_map(page: Report, result: &ScanResult, places: &Places, level: f64) -> Re
         Some(basemap) => basemap,
     };
     let is_significant = |cluster: &Cluster| cluster.p_value <= level;
-    let is_notable = |cluster: &Cluster| {
-        let by_size = cluster.data_driven.map(|test| test.by_size.rank.verdict);
-        is_significant(cluster) || by_size == Some(Verdict::Significant)
-    };
+    let is_notable =
+        |cluster: &Cluster| is_significant(cluster) || finding::is_significant_for_size(cluster);
     let last = result.clusters.iter().rposition(is_notable);
     let shown = &result.clusters[..=last.unwrap_or(0)];
     let title = match last {
@@ -95,11 +93,11 @@ fn add_chance(page: Report, result: &ScanResult, best: &Cluster, level: f64) -> 
         false => "Log likelihood ratio",
     };
     let mut text = format!(
-        "The same search was run on {} with no true cluster. The strongest cluster was at least \
-         as strong as the observed one in {} of them.",
+        "The same search was run on {} with no true cluster. {} of them gave a cluster \
+         as strong as the strongest observed.",
         counted(sample.replicates() as f64, "simulated map"),
         match sample.exceedances(best.statistic) {
-            0 => "none".into(),
+            0 => "None".into(),
             count => count.to_string(),
         }
     );
@@ -148,8 +146,13 @@ fn add_settings(page: Report, result: &ScanResult) -> Report {
         _ => "enter together",
     };
     let secondary = match settings.secondary {
-        Secondary::PerCentre => "each centre's best zone",
-        _ => "any zone",
+        Secondary::PerCentre => {
+            "each centre's best zone, if it shares no area with a stronger cluster"
+        }
+        Secondary::PerCentreAndSpan => {
+            "each centre's best zones, if apart from a stronger cluster in place or in time"
+        }
+        _ => "any zone that shares no area with a stronger cluster",
     };
     let by_size = settings.data_driven.map(|by_size| {
         let pooled = if by_size.pooled { ", sizes pooled" } else { "" };
@@ -183,12 +186,7 @@ fn add_settings(page: Report, result: &ScanResult) -> Report {
             (settings.direction != Direction::Low).then(|| number(settings.min_cases)),
         ),
         ("Areas at one distance", of_space(ties.into())),
-        (
-            "Secondary clusters",
-            of_space(format!(
-                "{secondary} that shares no area with a stronger cluster"
-            )),
-        ),
+        ("Secondary clusters", of_space(secondary.into())),
         ("Data-driven inference", by_size),
         (
             "Further replicates",

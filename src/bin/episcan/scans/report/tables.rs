@@ -5,7 +5,7 @@ use episcan::plot::Report;
 use episcan::scan::{Cluster, ScanResult};
 
 use super::scan::is_temporal;
-use super::{Places, fitted_p};
+use super::{Places, fitted_p, unbroken};
 use crate::shared::words::{cell, number, p_text};
 
 /// A heading, whether the column is shown, and its cells.
@@ -23,7 +23,7 @@ pub fn add_clusters(page: Report, result: &ScanResult, places: &Places) -> Repor
     let (in_space, has_rates) = (!is_temporal(result), any(|c| c.categories.is_empty()));
     let first = |cluster: &Cluster| places.listed(cluster.areas.get(..1).unwrap_or_default(), "");
     let form = |cluster: &Cluster| match cluster.ellipse {
-        Some(form) => format!("{}:1 at {:.0}°", form.axis_ratio, form.angle),
+        Some(form) => unbroken(&format!("{}:1 at {:.0}°", form.axis_ratio, form.angle)),
         None => "circle".into(),
     };
     let span = |cluster: &Cluster| cluster.span.iter().map(ToString::to_string).collect();
@@ -71,7 +71,8 @@ pub fn add_clusters(page: Report, result: &ScanResult, places: &Places) -> Repor
              extremes, so it tends to overstate the difference. LLR is the log likelihood ratio. \
              The p-values allow for the whole search, and are cautious for clusters after the \
              first. Gumbel p is an approximation that can go below the smallest p that the \
-             replicates allow. A cluster's edge is uncertain.",
+             replicates allow. A cluster's edge is uncertain. Distances between longitudes and \
+             latitudes are in kilometres.",
         );
     if has_rates {
         page
