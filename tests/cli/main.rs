@@ -4,8 +4,10 @@
 mod classical;
 #[path = "../common/mod.rs"]
 pub mod common;
+mod descriptive;
 mod files;
 mod mapping;
+mod pages;
 mod satscan;
 #[doc(hidden)]
 pub mod support;

@@ -6,6 +6,7 @@ pub mod common;
 mod empirical_bayes;
 mod local;
 mod rates;
+mod stored;
 mod surfaces;
 
 use std::fmt::Debug;

@@ -7,7 +7,7 @@ use crate::common::assert_close;
 use crate::{assert_sound, attributes, element};
 
 /// The value that a height on the page stands for, read off the grid whose lines are 0 and `step`.
-fn read_height(figure: &Figure, step: f64, y: f64) -> f64 {
+pub(crate) fn read_height(figure: &Figure, step: f64, y: f64) -> f64 {
     let grid = attributes(figure.svg(), "points");
     step * (grid[0][1] - y) / (grid[0][1] - grid[1][1])
 }

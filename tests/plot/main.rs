@@ -7,6 +7,7 @@ mod charts;
 pub mod common;
 mod maps;
 mod robustness;
+mod scans;
 
 use std::path::PathBuf;
 
