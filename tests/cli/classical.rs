@@ -80,6 +80,15 @@ fn general_passes_its_options_to_the_library() {
 }
 
 #[test]
+fn a_general_report_calls_areas_by_name() {
+    let folder = folder();
+    folder.text(&format!(
+        "general {CAROLINA} --tests choynowski --report page.html"
+    ));
+    assert!(folder.read("page.html").contains("<td>Anson (37007)</td>"));
+}
+
+#[test]
 fn global_gives_the_numbers_of_spdep_dcluster_and_smerc() {
     let line = format!("global {NEW_YORK} --neighbours new-york.gal --scale 5");
     let result = folder().json(&line);

@@ -11,8 +11,8 @@ use serde::Serialize;
 
 use super::battery::{self, Battery, Choice, Finished, Runner};
 use super::chance::Chance;
-use crate::shared::words::{number, p_text};
-use crate::shared::{Format, Input, Run};
+use crate::shared::words::{Names, number, p_text};
+use crate::shared::{Format, Input, Map, Run};
 
 /// The share of the map in a circle whose size is not given.
 const USUAL_SHARE: f64 = 0.02;
@@ -178,7 +178,9 @@ pub fn run(args: &Args) -> Result<()> {
                 .tests
                 .iter()
                 .filter(|test| !test.clusters.is_empty());
-            pointing.try_fold(report, |report, test| show_places(report, test, &basemap))
+            pointing.try_fold(report, |report, test| {
+                show_places(report, test, &basemap, &data.names_by_id())
+            })
         },
     )
 }
@@ -203,7 +205,12 @@ fn places(test: &Finished) -> impl Iterator<Item = Place<'_>> {
     })
 }
 
-fn show_places(report: Report, test: &Finished, basemap: &Basemap) -> Result<Report> {
+fn show_places(
+    report: Report,
+    test: &Finished,
+    basemap: &Basemap,
+    names: &Names,
+) -> Result<Report> {
     let circles: Vec<&Circle> = places(test).take(SHOWN).map(|place| place.circle).collect();
     let map = circles
         .iter()
@@ -222,7 +229,7 @@ fn show_places(report: Report, test: &Finished, basemap: &Basemap) -> Result<Rep
             number(circle.expected),
             p_text(circle.local_p_value),
             p_text(circle.p_value),
-            circle.areas.join(", "),
+            Vec::from_iter(circle.areas.iter().map(|id| names.of(id))).join(", "),
         ]
     });
     Ok(report
