@@ -126,6 +126,14 @@ fn expected_counts_feed_a_scan_and_give_ratios_alone() {
 }
 
 #[test]
+fn rates_among_cases_and_controls_come_with_a_warning() {
+    let folder = Folder::with_examples();
+    folder.write("sample.csv", "id,cases,controls\na,3,9\n");
+    let (csv, warnings) = folder.succeed("rates sample.csv --per 100 --format csv");
+    assert!(csv.contains("\na,3,12,3,25,") && warnings.contains("cases plus controls"));
+}
+
+#[test]
 #[ignore = "needs EPISCAN_REFERENCE"]
 fn pennsylvania_matches_spatialepi_and_epitools() {
     let (folder, expected) = (Folder::with_examples(), reference("rates.json"));

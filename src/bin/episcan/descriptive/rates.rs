@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use episcan::io::Records;
+use episcan::io::{Records, Role};
 use episcan::rates::{AreaRatio, Estimate, Rates, RatesResult, Smr, SmrResult, Standard};
 use episcan::{Error, Result};
 use serde::Serialize;
@@ -77,9 +77,16 @@ pub struct Outcome {
 
 pub fn run(args: &Args) -> Result<()> {
     let data = args.input.load(&args.run)?;
-    let outcome = match data.has_expected()? {
-        true => args.of_expected(&data)?,
-        false => args.of_people(&data)?,
+    let role = data.baseline_role()?;
+    if role == Some(Role::Controls) {
+        args.run.warn(
+            "the population is taken as cases plus controls; if the controls are a sample, these \
+             are not the rates of any population",
+        );
+    }
+    let outcome = match role {
+        Some(Role::Expected) => args.of_expected(&data)?,
+        _ => args.of_people(&data)?,
     };
     data.write(
         &outcome,

@@ -100,9 +100,9 @@ impl Data<'_> {
         Ok(self.population.is_some() || self.baseline_column()?.is_some())
     }
 
-    /// Whether the files give expected counts in place of people.
-    pub fn has_expected(&self) -> Result<bool> {
-        Ok(matches!(self.baseline_column()?, Some((Role::Expected, _))))
+    /// Whether the files give a population, expected counts or controls.
+    pub fn baseline_role(&self) -> Result<Option<Role>> {
+        Ok(self.baseline_column()?.map(|(role, _)| role))
     }
 
     fn baseline_column(&self) -> Result<Option<(Role, Column<'_>)>> {
