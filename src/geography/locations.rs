@@ -203,14 +203,6 @@ impl Locations {
         Nearest::new(self, point)
     }
 
-    /// The farthest of some areas from one.
-    pub(crate) fn farthest(&self, from: usize, areas: &[usize]) -> usize {
-        let square = |&&area: &&usize| {
-            squared_distance(self.positions[from], self.positions[area]).to_bits()
-        };
-        areas.iter().max_by_key(square).copied().unwrap_or(from)
-    }
-
     /// The whole map as one area, named "all", at the first area's point.
     pub(crate) fn merged(&self) -> Self {
         Self {

@@ -6,6 +6,7 @@ mod contiguity;
 mod locations;
 mod nearest;
 mod neighbours;
+mod shell;
 mod tree;
 mod weights;
 

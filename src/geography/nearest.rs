@@ -1,6 +1,7 @@
 //! Areas in order of distance from a point, with their ties.
 
 use super::locations::{CoordinateSystem, Locations};
+use super::shell::Shell;
 use super::tree::Position;
 
 /// Distances that agree to this relative tolerance are equal.
@@ -49,14 +50,12 @@ pub struct Nearest<'a> {
     axis_ratio: f64,
     /// The square of twice the error that rounded coordinates can put into a distance.
     slack: f64,
-    /// The areas fetched so far, as the bits of a squared distance and an index.
+    /// The areas sorted so far, as the bits of a squared distance and an index.
     found: Vec<(u64, u32)>,
-    /// The squared distance up to which `found` is complete.
+    /// The areas up to the squared distance `reach` that are not yet sorted.
+    shell: Shell<'a>,
     reach: f64,
     shell_size: usize,
-    /// Where each unsorted bucket of `found` ends, last bucket first.
-    bucket_ends: Vec<u32>,
-    sorted: usize,
     ring_end: usize,
     next: usize,
 }
@@ -73,8 +72,7 @@ impl<'a> Nearest<'a> {
             found: Vec::new(),
             reach: -1.0,
             shell_size: FIRST_SHELL,
-            bucket_ends: Vec::new(),
-            sorted: 0,
+            shell: Shell::default(),
             ring_end: 0,
             next: 0,
         }
@@ -112,12 +110,13 @@ impl<'a> Nearest<'a> {
         let tree = self.locations.tree();
         let mut squares: Vec<f64> = Vec::new();
         let inner = self.reach;
+        self.found.reserve(self.shell_size.min(tree.order().len()));
         if self.shell_size.saturating_mul(self.axis_ratio as usize) >= tree.order().len() / 6
             || self.from.iter().any(|v| !v.is_finite())
         {
             self.reach = f64::INFINITY;
             tree.measure(self.from, self.squeeze, 0..tree.order().len(), &mut squares);
-            self.distribute(&squares, tree.order(), inner);
+            self.shell = Shell::new(squares, tree.order().into(), inner, self.reach);
         } else {
             self.reach = tree.reach(self.from, self.shell_size).max(inner);
             let mut areas: Vec<u32> = Vec::new();
@@ -126,70 +125,20 @@ impl<'a> Nearest<'a> {
                 areas.extend_from_slice(&tree.order()[slots.clone()]);
                 tree.measure(self.from, self.squeeze, slots, &mut squares);
             });
-            self.distribute(&squares, &areas, inner);
+            self.shell = Shell::new(squares, areas.into(), inner, self.reach);
             self.shell_size *= 8;
         }
     }
 
-    /// A counting sort on the leading bits of the squared distances beyond `inner`.
-    fn distribute(&mut self, squares: &[f64], areas: &[u32], inner: f64) {
-        const OCTAVES: u32 = 16;
-        let outer = self.reach;
-        let buckets = squares.len().next_power_of_two().max(OCTAVES as usize);
-        let shift = f64::MANTISSA_DIGITS - 1 + OCTAVES.ilog2() - buckets.ilog2();
-        let largest = squares
-            .iter()
-            .fold(0, |top, square| square.to_bits().max(top));
-        let top = largest.min(outer.to_bits()) >> shift;
-        // Buckets count down from the farthest, and one more takes what is outside the shell.
-        let bucket = |square: f64| match square <= inner || square > outer {
-            true => 0,
-            false => 1 + (top.saturating_sub(square.to_bits() >> shift) as usize).min(buckets - 1),
-        };
-        let mut cursors: Vec<u32> = vec![0; buckets + 1];
-        for &square in squares {
-            cursors[bucket(square)] += 1;
-        }
-        let mut end = self.found.len() as u32;
-        for cursor in cursors.iter_mut().rev() {
-            end += std::mem::replace(cursor, end);
-        }
-        let kept = cursors[0] as usize;
-        self.found.resize(end as usize, (0, 0));
-        for (&square, &area) in squares.iter().zip(areas) {
-            let cursor = &mut cursors[bucket(square)];
-            self.found[*cursor as usize] = (square.to_bits(), area);
-            *cursor += 1;
-        }
-        self.found.truncate(kept);
-        cursors[0] = kept as u32;
-        self.bucket_ends = cursors;
-    }
-
     /// Sorts on until `slot` is in its place. False if the map has no such slot.
-    #[inline]
     fn has(&mut self, slot: usize) -> bool {
-        slot < self.sorted || self.sort_through(slot)
-    }
-
-    fn sort_through(&mut self, slot: usize) -> bool {
-        const STRIDE: usize = 64;
-        while self.sorted <= slot {
-            if self.sorted == self.found.len() {
+        while self.found.len() <= slot {
+            if !self.shell.sort_some_into(&mut self.found) {
                 if self.reach == f64::INFINITY {
                     return false;
                 }
                 self.fetch();
-                continue;
             }
-            let mut end = self.sorted;
-            while end < self.sorted + STRIDE
-                && let Some(bucket_end) = self.bucket_ends.pop()
-            {
-                end = bucket_end as usize;
-            }
-            sort_nearly_sorted(&mut self.found[self.sorted..end], 2 * STRIDE);
-            self.sorted = end;
         }
         true
     }
@@ -198,7 +147,21 @@ impl<'a> Nearest<'a> {
     fn ties_with_previous(&self, slot: usize) -> bool {
         let square = f64::from_bits(self.found[slot].0);
         let step = square - f64::from_bits(self.found[slot - 1].0);
-        step <= 2.0 * TIE * square || step <= (self.slack * square).sqrt()
+        // The first test follows from the others, and spares most areas the square root.
+        step <= 1e-8 * square + 1e8 * self.slack
+            && (step <= 2.0 * TIE * square || step <= self.slack.sqrt() * square.sqrt())
+    }
+
+    /// Finds where the next ring ends, and puts it in order.
+    #[inline(never)]
+    fn open_ring(&mut self) -> Option<()> {
+        self.has(self.next).then_some(())?;
+        self.ring_end += 1;
+        while self.has(self.ring_end) && self.ties_with_previous(self.ring_end) {
+            self.ring_end += 1;
+        }
+        self.order_ring();
+        Some(())
     }
 
     fn order_ring(&mut self) {
@@ -210,37 +173,15 @@ impl<'a> Nearest<'a> {
     }
 }
 
-/// Insertion sort, unless the slice is so long that it must hold a crowded bucket.
-fn sort_nearly_sorted(entries: &mut [(u64, u32)], longest: usize) {
-    if entries.len() > longest {
-        return entries.sort_unstable_by_key(|entry| entry.0);
-    }
-    for next in 1..entries.len() {
-        let entry = entries[next];
-        let mut slot = next;
-        while slot > 0 && entries[slot - 1].0 > entry.0 {
-            entries[slot] = entries[slot - 1];
-            slot -= 1;
-        }
-        entries[slot] = entry;
-    }
-}
-
 impl Iterator for Nearest<'_> {
     type Item = Nearby;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Nearby> {
         if self.next == self.ring_end {
-            if !self.has(self.next) {
-                return None;
-            }
-            self.ring_end += 1;
-            while self.has(self.ring_end) && self.ties_with_previous(self.ring_end) {
-                self.ring_end += 1;
-            }
-            if self.ring_end - self.next > 1 {
-                self.order_ring();
+            match self.next + 1 < self.found.len() && !self.ties_with_previous(self.next + 1) {
+                true => self.ring_end += 1,
+                false => self.open_ring()?,
             }
         }
         let (square, area) = self.found[self.next];

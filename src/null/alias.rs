@@ -48,8 +48,13 @@ impl Alias {
 
     #[inline]
     pub(super) fn draw(&self, rng: &mut ReplicateRng) -> usize {
+        self.pick(rng.next_u32(), rng)
+    }
+
+    /// The index that 32 random `bits` choose. Only a rare tie takes more from `rng`.
+    #[inline]
+    pub(super) fn pick(&self, bits: u32, rng: &mut ReplicateRng) -> usize {
         let mask = self.slots.len() as u32 - 1;
-        let bits = rng.next_u32();
         let slot = bits & mask;
         let entry = self.slots[slot as usize];
         let stays = match (bits ^ entry) > mask {

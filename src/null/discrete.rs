@@ -221,11 +221,11 @@ impl Tables {
     /// Draws every cell independently, and returns the total.
     pub(super) fn fill(&self, rng: &mut ReplicateRng, cases: &mut [f64]) -> u64 {
         let mut total: i64 = 0;
-        for (cell, table) in cases.iter_mut().zip(&self.0) {
-            let count = table.first + table.alias.draw(rng) as i64;
+        rng.deal(cases.iter_mut().zip(&self.0), |(cell, table), bits, rng| {
+            let count = table.first + table.alias.pick(bits, rng) as i64;
             *cell = count as f64;
             total += count;
-        }
+        });
         total as u64
     }
 }
@@ -245,13 +245,18 @@ pub(super) enum Placement {
 impl Placement {
     /// The cheapest way, where `law(cell, mean_total)` is a cell's independent count.
     pub(super) fn choose(cells: usize, total: f64, law: impl Fn(usize, f64) -> Discrete) -> Self {
-        // Costs in alias draws. Aiming one deviation low overshoots one time in six.
+        // Costs in alias draws. Aiming lower overshoots less often, and leaves more to top up.
+        let deviations = if cells as f64 > 4.0 * total.sqrt() {
+            1.5
+        } else {
+            0.5
+        };
         let topped_up = 1.3 * (cells as f64 + total.sqrt()) + 8.0;
         let conditional = 150.0 * cells as f64;
         if total <= topped_up {
             return Self::OneByOne;
         }
-        let laws = (0..cells).map(|cell| law(cell, total - total.sqrt()));
+        let laws = (0..cells).map(|cell| law(cell, total - deviations * total.sqrt()));
         match (topped_up < conditional)
             .then(|| Tables::new(laws))
             .flatten()

@@ -85,9 +85,10 @@ impl NullModel for Multinomial {
             }
             return;
         }
-        for _ in 0..self.placement.start(self.total, rng, cases) {
-            cases[self.areas.draw(rng)] += 1.0;
-        }
+        let left = self.placement.start(self.total, rng, cases) as usize;
+        rng.deal(0..left, |_, bits, rng| {
+            cases[self.areas.pick(bits, rng)] += 1.0
+        });
     }
 
     fn name(&self) -> String {

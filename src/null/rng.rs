@@ -18,6 +18,23 @@ impl ReplicateRng {
         Self(stream)
     }
 
+    /// Hands each item 32 random bits, fetched in bulk.
+    #[inline]
+    pub(super) fn deal<T>(
+        &mut self,
+        mut items: impl ExactSizeIterator<Item = T>,
+        mut take: impl FnMut(T, u32, &mut Self),
+    ) {
+        let mut words = [[0u8; 4]; 64];
+        while items.len() > 0 {
+            let words = &mut words[..items.len().min(64)];
+            self.0.fill_bytes(words.as_flattened_mut());
+            for (word, item) in words.iter().zip(&mut items) {
+                take(item, u32::from_le_bytes(*word), self);
+            }
+        }
+    }
+
     /// Uniform on (0, 1), ends excluded.
     pub(crate) fn unit(&mut self) -> f64 {
         const STEPS: f64 = (1u64 << 52) as f64;

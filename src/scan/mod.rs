@@ -16,6 +16,7 @@ mod builder;
 mod cluster;
 mod data_driven;
 mod display;
+mod hull;
 mod observed;
 mod outcome;
 mod pareto;

@@ -1,12 +1,18 @@
 //! The plain loop: every zone of a centre, scored on one map.
 
 use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::builder::Scan;
+use super::hull::Hull;
 use super::outcome::ScanOutcome;
 use crate::error::{Error, Result};
 use crate::study::Cells;
 use crate::zone::{Limits, Map, Route, Scorer, Walk, ZoneFamily};
+
+/// Routes of up to this many steps in all are kept, at 4 bytes a step.
+const KEPT_STEPS: usize = 1 << 22;
 
 /// A scan whose settings have been checked.
 pub(super) struct Search<'a> {
@@ -18,6 +24,11 @@ pub(super) struct Search<'a> {
     pub(super) centres: Vec<usize>,
     pub(super) observed: Map,
     pub(super) capacities: Vec<f64>,
+    /// Whether zones that convexity rules out may be skipped.
+    pub(super) skips: bool,
+    /// Each centre's route, if the scan is small enough to keep them.
+    kept: Vec<OnceLock<Route>>,
+    kept_steps: AtomicUsize,
 }
 
 /// Where on a route a zone stands.
@@ -62,6 +73,9 @@ impl<'a> Search<'a> {
             centres,
             observed: Map::new(cells, &cells.cases),
             capacities: cells.capacities(),
+            skips: scan.score.is_convex() && !scan.is_plain && cells.categories() == 0,
+            kept: Vec::new(),
+            kept_steps: AtomicUsize::new(0),
         })
     }
 
@@ -71,6 +85,36 @@ impl<'a> Search<'a> {
 
     pub(super) fn walk(&self) -> Walk<'_> {
         Walk::new(&self.scorer, self.limits, &self.observed)
+    }
+
+    /// Keeps the routes from now on, if about `steps` of them are few enough.
+    pub(super) fn keep_routes(&mut self, steps: f64) {
+        if steps <= KEPT_STEPS as f64 {
+            self.kept.resize_with(self.centres.len(), OnceLock::new);
+        }
+    }
+
+    /// A centre's route on the walk's map.
+    pub(super) fn route<'r>(
+        &'r self,
+        walk: &'r mut Walk<'_>,
+        centre: usize,
+        window: &Range<usize>,
+    ) -> Result<&'r Route> {
+        let slot = self.kept.get(centre);
+        if let Some(route) = slot.and_then(OnceLock::get) {
+            return Ok(route);
+        }
+        walk.record(self.family, centre, window)?;
+        let route = walk.route();
+        // A path takes as much room as twenty steps.
+        let room = route.steps.len() + 20 * route.paths.len();
+        if let Some(slot) = slot.filter(|_| !route.is_adaptive && !walk.can_be_blocked())
+            && self.kept_steps.fetch_add(room, Ordering::Relaxed) < 2 * KEPT_STEPS
+        {
+            slot.get_or_init(|| route.clone());
+        }
+        Ok(route)
     }
 
     /// Refuses a map that a custom null model could draw but the study's model cannot explain.
@@ -112,15 +156,14 @@ impl<'a> Search<'a> {
         (maps, reported): (&'w [Map], &'w [bool]),
         mut visit: impl FnMut(usize, &Route, &Range<usize>) -> Result<()>,
     ) -> Result<()> {
-        let mut must_walk = true;
-        for (slot, map) in maps.iter().enumerate() {
-            for window in &self.windows {
-                if must_walk {
-                    walk.set_map(map, reported);
-                    walk.record(self.family, centre, window)?;
-                    must_walk = walk.route().is_adaptive;
-                }
-                visit(slot, walk.route(), window)?;
+        let each_window = |slot: usize| self.windows.iter().map(move |window| (slot, window));
+        let mut pending = (0..maps.len()).flat_map(each_window);
+        while let Some((slot, window)) = pending.next() {
+            walk.set_map(&maps[slot], reported);
+            let route = self.route(walk, centre, window)?;
+            visit(slot, route, window)?;
+            if !route.is_adaptive {
+                return pending.try_for_each(|(slot, window)| visit(slot, route, window));
             }
         }
         Ok(())
@@ -157,37 +200,48 @@ impl<'a> Search<'a> {
         best: &mut ScanOutcome,
     ) -> Result<Option<Place>> {
         let mut place: Option<Place> = None;
-        let mut categories = map.categories([]);
+        let (mut categories, window) = (map.categories([]), window.clone());
         // The sums before each area, so that removing it leaves no rounding.
-        let mut earlier: Vec<(f64, f64, bool)> = Vec::with_capacity(route.steps.len().min(4096));
+        let mut earlier: Vec<(f64, f64, bool)> = Vec::new();
         for (path_slot, path) in route.paths.iter().enumerate() {
-            let (mut cases, mut baseline, mut is_blocked) = (0.0, 0.0, false);
+            let (mut cases, mut baseline, mut is_blocked, mut size) = (0.0, 0.0, false, 0);
+            let mut hull = Hull::new(&self.scorer, map.total());
             earlier.clear();
             categories.fill(0.0);
             for (step_slot, step) in route.steps_of(path).iter().enumerate() {
                 let area = step.area();
                 if step.removes() {
                     (cases, baseline, is_blocked) = earlier.pop().unwrap_or_default();
+                    size -= 1;
                 } else {
-                    earlier.push((cases, baseline, is_blocked));
-                    cases += map.cases(area, window);
-                    baseline += self.scorer.baseline(area, window);
+                    if path.removes {
+                        earlier.push((cases, baseline, is_blocked));
+                    }
+                    cases += map.cases(area, &window);
+                    baseline += self.scorer.baseline(area, &window);
                     is_blocked |= reported.get(area) == Some(&true);
+                    size += 1;
                 }
                 if !categories.is_empty() {
                     let sign = if step.removes() { -1.0 } else { 1.0 };
                     map.add_categories(area, sign, &mut categories);
                 }
-                if is_blocked || !step.is_marked() {
+                if is_blocked && !path.removes {
+                    break;
+                }
+                if is_blocked || !step.is_marked() || (self.skips && hull.holds(cases, baseline)) {
                     continue;
                 }
                 let counts = self.scorer.counts_on(map, (cases, baseline), &categories);
-                let zone = ScanOutcome {
-                    statistic: path.weight * self.scorer.checked(&counts)?,
-                    size: earlier.len(),
+                let statistic = path.weight * self.scorer.checked(&counts)?;
+                if self.skips && statistic > 0.0 {
+                    hull.reach(cases, baseline);
+                }
+                if best.improve(ScanOutcome {
+                    statistic,
+                    size,
                     cases,
-                };
-                if best.improve(zone) {
+                }) {
                     place = Some(Place {
                         path: path_slot,
                         step: step_slot,

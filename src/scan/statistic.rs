@@ -41,7 +41,7 @@ pub struct ScanStatistic<'a> {
 
 impl<'a> ScanStatistic<'a> {
     pub(super) fn new(scan: &'a Scan<'_>) -> Result<Self> {
-        let search = Search::new(scan)?;
+        let mut search = Search::new(scan)?;
         let (settings, cells) = (&scan.settings, &scan.cells);
         let limits = search.limits;
         let mut digest = Digest::new()
@@ -71,10 +71,10 @@ impl<'a> ScanStatistic<'a> {
                 digest = route.steps.iter().map(area).fold(digest, Digest::word);
             }
         }
-        let can_vectorise = scan.score.is_convex() && !is_adaptive && cells.categories() == 0;
         let steps_per_centre = steps as f64 / sample.max(1) as f64;
+        search.keep_routes(steps_per_centre * search.centres.len() as f64);
         Ok(Self {
-            vector: (can_vectorise && !scan.is_plain)
+            vector: (search.skips && !is_adaptive)
                 .then(|| VectorPath::new(&search, steps_per_centre)),
             name: format!("scan of {} by the {}", settings.zones, settings.score),
             search,

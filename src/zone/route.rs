@@ -53,6 +53,8 @@ impl Step {
 pub(crate) struct Path {
     pub(crate) steps: Range<usize>,
     pub(crate) centre: Option<[f64; 2]>,
+    /// Whether any step takes an area out.
+    pub(crate) removes: bool,
     pub(crate) weight: f64,
     pub(crate) ellipse: Option<Ellipse>,
 }
@@ -62,6 +64,7 @@ impl Path {
         Self {
             steps: step..step,
             centre: None,
+            removes: false,
             weight: 1.0,
             ellipse: None,
         }

@@ -116,6 +116,11 @@ impl<'a> Walk<'a> {
         self.fault.take().map_or(walked, Err)
     }
 
+    /// Whether walks may stop short at the clusters already reported.
+    pub(crate) fn can_be_blocked(&self) -> bool {
+        !self.reported.is_empty()
+    }
+
     /// The walk last recorded.
     pub(crate) fn route(&self) -> &Route {
         &self.route
@@ -172,7 +177,7 @@ impl<'a> Walk<'a> {
 
     /// Adds `area` if it [`fits`](Self::fits), and says whether it did. An index that is not an
     /// area's ends the scan with an error.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, area: usize) -> bool {
         if !self.fits(area) || self.route.steps.len() >= MOST_STEPS {
             self.note_fault(area);
@@ -207,6 +212,7 @@ impl<'a> Walk<'a> {
             .is_none()
         {
             self.route.steps.push(Step::remove(area));
+            self.path.removes = true;
         }
         if self.areas.is_empty() {
             let (centre, weight, ellipse) = (self.path.centre, self.path.weight, self.path.ellipse);
@@ -343,6 +349,7 @@ impl<'a> Walk<'a> {
         })
     }
 
+    #[cold]
     fn measure_from(&mut self, point: [f64; 2]) {
         self.ruler = self.limits.radius.map(|_| self.locations().ruler(point));
     }

@@ -98,7 +98,7 @@ fn every_model_finds_a_strong_cluster_and_holds_its_level_without_one() {
                 .unwrap()
         };
         assert_rate((run(1.0, 600).power * 600.0).round() as usize, 600, 0.05);
-        let strong = run(20.0, 20);
+        let strong = run(9.0, 20);
         assert!(
             strong.power > 0.9 && strong.sensitivity.unwrap() > 0.7,
             "{strong}"

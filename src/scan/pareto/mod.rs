@@ -1,7 +1,9 @@
 //! The multi-objective scan.
 
 mod bands;
-mod covers;
+mod circles;
+mod cover;
+mod front;
 mod result;
 mod search;
 mod set;
@@ -14,7 +16,8 @@ pub use result::{FractionFront, ParetoPoint, ParetoResult};
 pub use set::ParetoSet;
 pub use settings::ParetoSettings;
 
-use self::search::{Front, ROUNDING, Search};
+use self::front::Front;
+use self::search::Search;
 use crate::error::{Error, Result};
 use crate::inference::{Gumbel, MonteCarlo};
 use crate::stored::FormatVersion;
@@ -34,6 +37,7 @@ use crate::{check, null};
 /// about its own areas. The result is the zones that nothing beats on both ratio and occupation.
 ///
 /// It keeps two tables of areas by areas, 12 bytes a pair: 9 MB for 853 areas, 370 MB for 5,570.
+/// Each thread takes up to a sixth of that again.
 ///
 /// Moura (2006), *Detecção de clusters espaciais via algoritmo scan multi-objetivo*, UFMG.
 ///
@@ -121,9 +125,12 @@ impl ParetoScan {
         }
         let search = Search::new(&self.study, &self.settings)?;
         let map = search.rank(self.study.cases());
+        let mut cover = search.cover(&map);
         let of_fraction = |&fraction: &f64| {
             let mut front = Front::new();
-            search.offer(&map, fraction, &mut front, <[usize]>::to_vec);
+            search.offer(&map, &mut cover, fraction, &mut front, |areas| {
+                areas.collect()
+            });
             FractionFront {
                 fraction,
                 zones: front.finish(),
@@ -145,16 +152,15 @@ impl ParetoScan {
     }
 
     fn global_front(&self, search: &Search<'_>, fronts: &[FractionFront]) -> Vec<ParetoPoint> {
-        let mut union: ParetoSet<(f64, &[usize])> = ParetoSet::new();
+        let mut union: Front<(f64, &[usize])> = Front::new();
         for FractionFront { fraction, zones } in fronts {
             for &([llr, occupation], ref areas) in zones.entries() {
-                let best = union.best_with(llr * (1.0 - ROUNDING));
-                if best.is_none_or(|best| occupation > best * (1.0 + ROUNDING)) {
+                if occupation > union.occupation_to_beat(llr) {
                     union.insert([llr, occupation], (*fraction, areas));
                 }
             }
         }
-        union.drop_near_ties(ROUNDING);
+        let union = union.finish();
         let (study, knees) = (&self.study, union.knees());
         let point = |slot: usize| {
             let ([llr, occupation], (fraction, areas)) = union.entries()[slot];

@@ -1,6 +1,8 @@
 //! One map's Pareto front of likelihood ratio and circular occupation.
 
-use super::covers::{Circles, Cover, Ringed};
+use super::circles::{Circles, Ringed};
+use super::cover::Cover;
+use super::front::{Front, ROUNDING};
 use super::set::ParetoSet;
 use super::settings::ParetoSettings;
 use crate::digest::Digest;
@@ -9,55 +11,23 @@ use crate::statistic::TestStatistic;
 use crate::study::{Baseline, Study};
 use crate::zone::{BernoulliLlr, PoissonLlr, ZoneCounts, ZoneScore};
 
-/// Objectives that agree to this relative tolerance belong to one zone, summed in two orders.
-pub(super) const ROUNDING: f64 = 1e-10;
-
-/// The steps of occupation in the table that rules zones out.
-const STEPS: usize = 256;
-
-/// A front, with a table of the ratio that a zone must beat at each step of occupation.
-pub(super) struct Front<T> {
-    set: ParetoSet<T>,
-    to_beat: [f64; STEPS + 1],
-}
-
-impl<T> Front<T> {
-    pub(super) fn new() -> Self {
-        Self {
-            set: ParetoSet::new(),
-            to_beat: [0.0; STEPS + 1],
-        }
-    }
-
-    fn insert(&mut self, [llr, occupation]: [f64; 2], item: T) {
-        self.set.insert([llr, occupation], item);
-        // Step s holds occupations below (s + 1) / STEPS, and the last step only 1.
-        let covered = (occupation * STEPS as f64) as usize + usize::from(occupation == 1.0);
-        let beaten = self.to_beat[..covered].iter_mut().rev();
-        beaten
-            .take_while(|own| **own < llr)
-            .for_each(|own| *own = llr);
-    }
-
-    pub(super) fn finish(mut self) -> ParetoSet<T> {
-        self.set.drop_near_ties(ROUNDING);
-        self.set
-    }
-}
-
 /// The multi-objective scan as a statistic whose outcome is a whole front.
 pub(super) struct Search<'a> {
     study: &'a Study,
     settings: &'a ParetoSettings,
-    circles: Circles<'a>,
+    circles: Circles,
     most_baseline: f64,
 }
 
 /// A map with its areas in the order in which fractions take them.
-pub(super) struct Ranked<'a> {
-    cases: &'a [f64],
+pub(super) struct Ranked {
     total: f64,
+    /// The area at each rank.
     order: Vec<usize>,
+    /// The rank of each area.
+    ranks: Vec<u16>,
+    /// The cases and the baseline of each area.
+    counts: Vec<[f64; 2]>,
 }
 
 impl<'a> Search<'a> {
@@ -93,7 +63,7 @@ impl<'a> Search<'a> {
     }
 
     /// By each area's own ratio, then its excess, then its place, so that row order does not count.
-    pub(super) fn rank<'m>(&self, cases: &'m [f64]) -> Ranked<'m> {
+    pub(super) fn rank(&self, cases: &[f64]) -> Ranked {
         let (total, points): (f64, _) = (cases.iter().sum(), self.study.locations().points());
         let merit = |(area, (&cases, &baseline)): (usize, (&f64, &f64))| {
             let own = self.counts(cases, baseline, total);
@@ -114,12 +84,40 @@ impl<'a> Search<'a> {
             .map(merit)
             .collect();
         merits.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
-        let order = merits.into_iter().map(|(_, area)| area).collect();
+        let order: Vec<usize> = merits.into_iter().map(|(_, area)| area).collect();
+        let mut ranks: Vec<u16> = vec![0; order.len()];
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(rank, &area)| ranks[area] = rank as u16);
+        let counts = cases
+            .iter()
+            .zip(self.study.baseline())
+            .map(|(&cases, &baseline)| [cases, baseline]);
         Ranked {
-            cases,
             total,
             order,
+            ranks,
+            counts: counts.collect(),
         }
+    }
+
+    /// Serves every fraction but one that takes all areas, whose zones are their own circles.
+    pub(super) fn cover<'c>(&'c self, map: &'c Ranked) -> Cover<'c> {
+        let active = self
+            .settings
+            .fractions
+            .iter()
+            .map(|&fraction| self.active_areas(fraction));
+        let most = active
+            .filter(|&active| active < self.study.areas())
+            .max()
+            .unwrap_or(0);
+        Cover::new(
+            &self.circles,
+            &map.order[..most],
+            self.study.total_baseline(),
+        )
     }
 
     fn active_areas(&self, fraction: f64) -> usize {
@@ -129,72 +127,100 @@ impl<'a> Search<'a> {
     /// Offers `front` every zone of one fraction. `item` is called only for those that it keeps.
     pub(super) fn offer<T>(
         &self,
-        map: &Ranked<'_>,
+        map: &Ranked,
+        cover: &mut Cover<'_>,
         fraction: f64,
         front: &mut Front<T>,
-        item: impl Fn(&[usize]) -> T,
+        item: impl Fn(&mut dyn Iterator<Item = usize>) -> T,
     ) {
-        let (baselines, areas) = (self.study.baseline(), self.study.areas());
-        let active = &map.order[..self.active_areas(fraction)];
-        let mut is_active: Vec<bool> = vec![false; areas];
-        active.iter().for_each(|&area| is_active[area] = true);
+        let (active, areas) = (self.active_areas(fraction), self.study.areas());
+        let mut selected = vec![Ringed::default(); areas];
+        for &centre in &map.order[..active] {
+            let order = self.circles.about(centre);
+            if active == areas {
+                self.grow::<T, true>(map, order, cover, front, &item);
+            } else {
+                cover.restart(active);
+                self.grow::<T, false>(
+                    map,
+                    select(order, &map.ranks, active, &mut selected),
+                    cover,
+                    front,
+                    &item,
+                );
+            }
+        }
+    }
+
+    /// Offers the zones along one path. Each test costs more than the one before, and few pass it.
+    fn grow<T, const ARE_CIRCLES: bool>(
+        &self,
+        map: &Ranked,
+        path: &[Ringed],
+        cover: &mut Cover<'_>,
+        front: &mut Front<T>,
+        item: &impl Fn(&mut dyn Iterator<Item = usize>) -> T,
+    ) {
         let (rate, bound) = (
             map.total / self.study.total_baseline(),
             self.llr_bound(map.total),
         );
-        let min_cases = self.settings.min_cases * (1.0 - 1e-12);
-        // With every area active a zone is its own circle.
-        let is_circle = active.len() == areas;
-        let (mut cover, mut selected) = (Cover::new(&self.circles), vec![Ringed::default(); areas]);
-        for &centre in active {
-            let path = match is_circle {
-                true => self.circles.about(centre),
-                false => select(self.circles.about(centre), &is_active, &mut selected),
+        let at_most = |cover: &Cover<'_>, baseline: f64| {
+            if ARE_CIRCLES {
+                1.0
+            } else {
+                cover.occupation_at_most(baseline)
+            }
+        };
+        let (mut cases, mut baseline) = (0.0, 0.0);
+        for (slot, own) in path.iter().enumerate() {
+            cases += map.counts[usize::from(own.area)][0];
+            baseline += map.counts[usize::from(own.area)][1];
+            if baseline > self.most_baseline {
+                return;
+            }
+            if !ARE_CIRCLES {
+                cover.add(map.ranks[usize::from(own.area)].into());
+            }
+            let (excess, to_beat) = (
+                cases - rate * baseline,
+                front.llr_to_beat(at_most(cover, baseline)),
+            );
+            if !((excess > 0.0) & (bound(cases, baseline, excess) > to_beat))
+                || cases < self.settings.min_cases * (1.0 - 1e-12)
+                || path.get(slot + 1).is_some_and(|next| next.ring == own.ring)
+            {
+                continue;
+            }
+            let llr = self.llr(&self.counts(cases, baseline, map.total));
+            if llr <= to_beat {
+                continue;
+            }
+            if !ARE_CIRCLES {
+                cover.tighten();
+            }
+            if llr <= front.llr_to_beat(at_most(cover, baseline)) {
+                continue;
+            }
+            let needed = front.occupation_to_beat(llr);
+            if at_most(cover, baseline) <= needed {
+                continue;
+            }
+            let lightest = if ARE_CIRCLES {
+                baseline
+            } else {
+                cover.lightest()
             };
-            cover.restart(centre);
-            let (mut cases, mut baseline) = (0.0, 0.0);
-            for (slot, own) in path.iter().enumerate() {
-                let area = usize::from(own.area);
-                cases += map.cases[area];
-                baseline += baselines[area];
-                if baseline > self.most_baseline {
-                    break;
-                }
-                if !is_circle {
-                    cover.add(area);
-                }
-                let at_most = if is_circle {
-                    1.0
-                } else {
-                    baseline / cover.at_least()
-                };
-                let to_beat = front.to_beat[((at_most * STEPS as f64) as u32 as usize).min(STEPS)];
-                let excess = cases - rate * baseline;
-                if !((excess > 0.0) & (bound(cases, baseline, excess) > to_beat))
-                    || cases < min_cases
-                    || path.get(slot + 1).is_some_and(|next| next.ring == own.ring)
-                {
-                    continue;
-                }
-                let llr = self.llr(&self.counts(cases, baseline, map.total));
-                if llr <= to_beat {
-                    continue;
-                }
-                let needed =
-                    front.set.best_with(llr * (1.0 - ROUNDING)).unwrap_or(0.0) * (1.0 + ROUNDING);
-                if is_circle && needed < 1.0 {
-                    let members: Vec<usize> =
-                        path[..=slot].iter().map(|own| own.area.into()).collect();
-                    front.insert([llr, 1.0], item(&members));
-                } else if !is_circle && let Some(lightest) = cover.lightest_below(baseline / needed)
-                {
-                    let occupation = if lightest > baseline * (1.0 + ROUNDING) {
-                        baseline / lightest
-                    } else {
-                        1.0
-                    };
-                    front.insert([llr, occupation], item(cover.members()));
-                }
+            let occupation = if lightest > baseline * (1.0 + ROUNDING) {
+                baseline / lightest
+            } else {
+                1.0
+            };
+            if occupation > needed {
+                front.insert(
+                    [llr, occupation],
+                    item(&mut path[..=slot].iter().map(|own| own.area.into())),
+                );
             }
         }
     }
@@ -217,11 +243,16 @@ impl<'a> Search<'a> {
 }
 
 /// The active areas of `order`, found without a branch.
-fn select<'s>(order: &[Ringed], is_active: &[bool], selected: &'s mut [Ringed]) -> &'s [Ringed] {
+fn select<'s>(
+    order: &[Ringed],
+    ranks: &[u16],
+    active: usize,
+    selected: &'s mut [Ringed],
+) -> &'s [Ringed] {
     let mut count: usize = 0;
     for &own in order {
         selected[count] = own;
-        count += usize::from(is_active[usize::from(own.area)]);
+        count += usize::from(usize::from(ranks[usize::from(own.area)]) < active);
     }
     &selected[..count]
 }
@@ -231,12 +262,13 @@ impl TestStatistic for Search<'_> {
 
     fn evaluate(&self, cases: &[f64]) -> ParetoSet {
         let (map, mut front) = (self.rank(cases), Front::new());
+        let mut cover = self.cover(&map);
         // The cheap fractions go first, so that their front rules out the zones of the dear ones.
         let mut fractions = self.settings.fractions.clone();
         fractions.sort_by(f64::total_cmp);
         fractions.dedup_by_key(|fraction| self.active_areas(*fraction));
         for fraction in fractions {
-            self.offer(&map, fraction, &mut front, |_| ());
+            self.offer(&map, &mut cover, fraction, &mut front, |_| ());
         }
         front.finish()
     }

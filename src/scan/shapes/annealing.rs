@@ -8,13 +8,13 @@ use crate::null::ReplicateRng;
 use crate::zone::{Walk, ZoneFamily};
 
 /// The temperature falls between these shares of the best score so far.
-const HOTTEST: f64 = 0.25;
-const COLDEST: f64 = 0.005;
+const HOTTEST: f64 = 0.5;
+const COLDEST: f64 = 0.01;
 
 /// Simulated annealing over all connected zones within the scan's limits.
 ///
-/// Each search starts from one of the areas that score highest alone. A move adds a neighbouring
-/// area, or drops one that leaves the zone connected. A move that lowers the score is taken with a
+/// Each search starts from one of the areas that score highest alone. A move adds one or two
+/// areas, or drops or swaps one, and keeps the zone connected. A move that lowers the score is taken with a
 /// chance that falls as the search cools. The whole search is repeated on every replicate, with
 /// the same random numbers, so the p-value is exact whether or not the best zone is found.
 ///
@@ -87,7 +87,7 @@ impl Annealing {
         let slot = rng.below(zone.len() as u64) as usize;
         let links = self.neighbours.of(zone[slot]);
         let other = *links.get(rng.below(links.len().max(1) as u64) as usize)?;
-        match rng.below(5) {
+        match rng.below(6) {
             0 | 1 if !zone.contains(&other) => zone.push(other),
             2 | 3 if zone.len() > 1 => {
                 zone.swap_remove(slot);
@@ -98,6 +98,13 @@ impl Annealing {
                 let dropped = rng.below(zone.len() as u64) as usize;
                 zone[dropped] = other;
                 return self.is_connected(zone).then_some(());
+            }
+            // Two areas at once, so that a zone can bridge an ordinary area.
+            5 if !zone.contains(&other) => {
+                let links = self.neighbours.of(other);
+                let beyond = links[rng.below(links.len() as u64) as usize];
+                zone.push(other);
+                return (!zone.contains(&beyond)).then(|| zone.push(beyond));
             }
             _ => return None,
         }

@@ -229,7 +229,7 @@ impl Bounds {
         else {
             return Line::default();
         };
-        let along = (share.to_bits() & FRACTION) as i64 as f64 * (1.0 / (FRACTION + 1) as f64);
+        let along = (share.to_bits() & FRACTION) as i64 as f64 / (FRACTION + 1) as f64;
         Line {
             slope: line.slope + along * change.slope,
             intercept: line.intercept + along * change.intercept,

@@ -110,8 +110,8 @@ impl<'a, L: Lane> Kernel<'a, L> {
             if note.size == 0 {
                 continue;
             }
-            let scaled = note.offset + if stretch.is_low { -excess } else { excess };
-            let cases = scaled as f64 / layout.scale as f64;
+            let excess = if stretch.is_low { -excess } else { excess };
+            let cases = (note.offset + excess as f64) / layout.scale;
             let zone = ScanOutcome {
                 statistic: stretch.weight
                     * scorer.checked(&scorer.counts(cases, note.baseline, layout.total))?,

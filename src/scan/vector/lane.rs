@@ -5,6 +5,8 @@ use std::fmt::Debug;
 use fearless_simd::prelude::*;
 use fearless_simd::{i16x32, i32x16};
 
+use super::multiply::multiply_high;
+
 /// The replicates of one block.
 pub(super) const LANES: usize = 64;
 
@@ -52,14 +54,12 @@ impl Lane for i16 {
         value as i16
     }
 
-    /// The compiler makes this one multiply-high instruction.
     #[inline(always)]
     fn product<S: Simd>(simd: S, levels: i16x32<S>, slope: i16x32<S>) -> i16x32<S> {
-        let (mut high, slope) = (levels.to_array(), slope.to_array());
-        for (level, slope) in high.iter_mut().zip(slope) {
-            *level = ((i32::from(*level) * i32::from(slope)) >> 16) as i16;
-        }
-        i16x32::load_array(simd, high)
+        i16x32::load_array(
+            simd,
+            multiply_high(simd.level(), levels.to_array(), slope.to_array()),
+        )
     }
 }
 

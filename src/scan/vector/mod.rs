@@ -9,6 +9,7 @@
 mod bounds;
 mod kernel;
 mod lane;
+mod multiply;
 mod pass;
 mod program;
 mod table;

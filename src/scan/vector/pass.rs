@@ -67,7 +67,7 @@ impl<L: Lane> Pass<L> {
                 _ => Err(Refusal::Unsuitable),
             };
             // A refusal that is not about the size comes again when the centres are streamed.
-            for &centre in &search.centres {
+            for centre in scattered(&search.centres) {
                 compiler
                     .compile(search, &mut walk, centre, &mut program, within_budget)
                     .ok()?;
@@ -99,7 +99,7 @@ impl<L: Lane> Pass<L> {
         let table = |block: usize| {
             self.compiler
                 .layout
-                .table::<L>(search, batch, blocks[block])
+                .table::<L>(self.level, search, batch, blocks[block])
         };
         let nothing_yet = |block: usize| vec![ScanOutcome::default(); blocks[block].len()];
         if let Some(program) = &self.program {
@@ -168,6 +168,13 @@ impl<L: Lane> Pass<L> {
         })
         .map(drop)
     }
+}
+
+/// Near centres climb one hill of scores by many small records. Far ones set few.
+fn scattered(centres: &[usize]) -> impl Iterator<Item = usize> {
+    let slots = centres.len().next_power_of_two().max(2);
+    let reversed = move |slot: usize| slot.reverse_bits() >> (usize::BITS - slots.ilog2());
+    (0..slots).filter_map(move |slot| centres.get(reversed(slot)).copied())
 }
 
 /// As [`Batch::tasks`], for tasks that may refuse.

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use super::bounds::{Bounds, Curve, Levels};
 use super::lane::Lane;
-use super::table::Layout;
+use super::table::{Layout, rounded};
 use super::{Refusal, signs};
 use crate::scan::search::Search;
 use crate::zone::{Step, Walk};
 
 /// What the kernel does at one step.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Instruction<L> {
     pub(super) plus: u32,
     pub(super) minus: u32,
@@ -23,8 +23,8 @@ pub(super) struct Instruction<L> {
 pub(super) struct Note {
     pub(super) baseline: f64,
     /// The sum of the zone's offsets.
-    pub(super) offset: i64,
-    /// The zone's areas, or 0 if the step ends on no zone.
+    pub(super) offset: f64,
+    /// The zone's areas, or 0 if the step ends on no zone that could win.
     pub(super) size: u32,
 }
 
@@ -95,31 +95,27 @@ impl Compiler {
         program: &mut Program<L>,
         mut grown: impl FnMut(&mut Program<L>) -> Result<(), Refusal>,
     ) -> Result<(), Refusal> {
-        walk.record(search.family, centre, &search.windows[0])?;
-        let route = walk.route();
+        let route = search.route(walk, centre, &search.windows[0])?;
         if route.is_adaptive {
             return Err(Refusal::Unsuitable);
         }
         for path in &route.paths {
-            let steps = route.steps_of(path);
-            let removes = steps.iter().any(|step| step.removes());
             for window in &search.windows {
                 for (sign, bounds) in &self.bounds {
-                    let first = program.instructions.len();
-                    write_notes(
-                        search,
-                        &self.layout,
-                        steps,
-                        window,
-                        removes,
-                        &mut program.notes,
-                    );
-                    self.write_instructions(search, (*sign, bounds), steps, window, program)?;
+                    let (steps, first) = (route.steps_of(path), program.notes.len());
+                    match path.removes {
+                        true => {
+                            self.write::<L, true>(search, (*sign, bounds), steps, window, program)?
+                        }
+                        false => {
+                            self.write::<L, false>(search, (*sign, bounds), steps, window, program)?
+                        }
+                    }
                     program.stretches.push(Stretch {
-                        steps: first..program.instructions.len(),
+                        steps: first..program.notes.len(),
                         weight: path.weight,
                         is_low: *sign < 0.0,
-                        subtracts: removes || *sign < 0.0 || window.start > 0,
+                        subtracts: path.removes || *sign < 0.0 || window.start > 0,
                     });
                     grown(program)?;
                 }
@@ -128,7 +124,8 @@ impl Compiler {
         Ok(())
     }
 
-    fn write_instructions<L: Lane>(
+    /// Sums the baseline in the plain loop's order, so that the two score the same bits.
+    fn write<L: Lane, const REMOVES: bool>(
         &self,
         search: &Search<'_>,
         (sign, bounds): (f64, &Bounds),
@@ -136,70 +133,56 @@ impl Compiler {
         window: &Range<usize>,
         program: &mut Program<L>,
     ) -> Result<(), Refusal> {
-        let scale = self.layout.scale as f64;
+        let (layout, window, first) = (&self.layout, window.clone(), program.notes.len());
         let per_baseline = search.cells().study.total_baseline().recip();
-        let (scaled_total, limit) = (scale * self.layout.total, L::LIMIT as f64);
-        let per_level = scale * L::DIVISOR / L::TOP_LEVEL;
-        let mut fits = true;
-        let notes = &program.notes[program.instructions.len()..];
+        let (scale, per_level) = (layout.scale, layout.scale * L::DIVISOR / L::TOP_LEVEL);
+        program.notes.resize(first + steps.len(), Note::default());
         program
             .instructions
-            .extend(steps.iter().zip(notes).map(|(step, note)| {
-                let [later, earlier] = self.layout.rows(step.area(), window).map(|row| row as u32);
-                let adds = step.removes() == (sign < 0.0);
-                let share = note.baseline * per_baseline;
-                let (slope, intercept) = if note.size == 0 || share <= bounds.hopeless_share {
-                    (0, L::LIMIT)
-                } else {
-                    let (line, expected) = (bounds.at(share), scaled_total * share);
-                    // The lanes hold the excess over the rounded offsets, not over the expectation.
-                    let drift = sign * (note.offset as f64 - expected);
-                    let intercept = scale * line.intercept - drift - 1e-13 * expected;
-                    fits &= intercept > -limit;
-                    let slope = (per_level * line.slope) as i64;
-                    // Truncating a positive number rounds it down.
-                    let intercept = (intercept + limit) as i64 - L::LIMIT;
-                    (
-                        slope.min(L::TOP_SLOPE as i64),
-                        intercept.min(L::LIMIT / 2 - 1),
-                    )
-                };
-                Instruction {
-                    plus: if adds { later } else { earlier },
-                    minus: if adds { earlier } else { later },
-                    slope: L::truncate(slope),
-                    intercept: L::truncate(intercept),
-                }
-            }));
-        if fits { Ok(()) } else { Err(Refusal::Overflow) }
-    }
-}
-
-/// Sums the baseline in the plain loop's order, so that the two score the same bits.
-fn write_notes(
-    search: &Search<'_>,
-    layout: &Layout,
-    steps: &[Step],
-    window: &Range<usize>,
-    removes: bool,
-    notes: &mut Vec<Note>,
-) {
-    let (mut zone, mut earlier): (Note, Vec<Note>) = (Note::default(), Vec::new());
-    notes.extend(steps.iter().map(|step| {
-        if step.removes() {
-            zone = earlier.pop().unwrap_or_default();
-        } else {
+            .resize(first + steps.len(), Instruction::default());
+        let slots = program.notes[first..]
+            .iter_mut()
+            .zip(&mut program.instructions[first..]);
+        let (mut zone, mut earlier): (Note, Vec<Note>) = (Note::default(), Vec::new());
+        for (step, (note, instruction)) in steps.iter().zip(slots) {
+            let [through, before] = layout.rows(step.area(), &window);
+            let removes = REMOVES && step.removes();
             if removes {
-                earlier.push(zone);
+                zone = earlier.pop().unwrap_or_default();
+            } else {
+                if REMOVES {
+                    earlier.push(zone);
+                }
+                zone.baseline += search.scorer.baseline(step.area(), &window);
+                zone.offset += layout.offsets[through] - layout.offsets[before];
+                zone.size += 1;
             }
-            let [through, before] = layout.rows(step.area(), window);
-            zone.baseline += search.scorer.baseline(step.area(), window);
-            zone.offset += layout.offsets[through] - layout.offsets[before];
-            zone.size += 1;
+            let (share, mut slope, mut intercept) = (zone.baseline * per_baseline, 0, L::LIMIT);
+            if step.is_marked() && share > bounds.hopeless_share {
+                let (line, expected) = (bounds.at(share), scale * layout.total * share);
+                // The lanes hold the excess over the rounded offsets, not over the expectation.
+                let drift = sign * (zone.offset - expected);
+                // Taking off a half rounds down. An empty zone keeps 0, so it never passes.
+                intercept = rounded(scale * line.intercept - drift - 1e-13 * expected - 0.5)
+                    .min(L::LIMIT / 2 - 1);
+                slope = rounded((per_level * line.slope - 0.5).min(L::TOP_SLOPE)).max(0);
+                if intercept <= -L::LIMIT {
+                    return Err(Refusal::Overflow);
+                }
+                *note = zone;
+            }
+            let [plus, minus] = if removes == (sign < 0.0) {
+                [through, before]
+            } else {
+                [before, through]
+            };
+            *instruction = Instruction {
+                plus: plus as u32,
+                minus: minus as u32,
+                slope: L::truncate(slope),
+                intercept: L::truncate(intercept),
+            };
         }
-        Note {
-            size: if step.is_marked() { zone.size } else { 0 },
-            ..zone
-        }
-    }));
+        Ok(())
+    }
 }
