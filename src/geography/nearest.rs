@@ -143,13 +143,31 @@ impl<'a> Nearest<'a> {
         true
     }
 
+    /// Takes the next areas that are each a ring of their own, as far as that is already known.
+    /// The last ring must have been read to its end.
+    pub(crate) fn take_untied(&mut self) -> impl ExactSizeIterator<Item = usize> {
+        let ahead = &self.found[self.next..];
+        let count = ahead
+            .windows(2)
+            .take_while(|pair| !self.are_tied(pair[0].0, pair[1].0))
+            .count();
+        self.next += count;
+        self.ring_end = self.next;
+        ahead[..count].iter().map(|entry| entry.1 as usize)
+    }
+
     #[inline]
-    fn ties_with_previous(&self, slot: usize) -> bool {
-        let square = f64::from_bits(self.found[slot].0);
-        let step = square - f64::from_bits(self.found[slot - 1].0);
+    fn are_tied(&self, nearer: u64, farther: u64) -> bool {
+        let square = f64::from_bits(farther);
+        let step = square - f64::from_bits(nearer);
         // The first test follows from the others, and spares most areas the square root.
         step <= 1e-8 * square + 1e8 * self.slack
             && (step <= 2.0 * TIE * square || step <= self.slack.sqrt() * square.sqrt())
+    }
+
+    #[inline]
+    fn ties_with_previous(&self, slot: usize) -> bool {
+        self.are_tied(self.found[slot - 1].0, self.found[slot].0)
     }
 
     /// Finds where the next ring ends, and puts it in order.
@@ -176,7 +194,7 @@ impl<'a> Nearest<'a> {
 impl Iterator for Nearest<'_> {
     type Item = Nearby;
 
-    #[inline(always)]
+    #[inline]
     fn next(&mut self) -> Option<Nearby> {
         if self.next == self.ring_end {
             match self.next + 1 < self.found.len() && !self.ties_with_previous(self.next + 1) {

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-/// How many areas are sorted at once.
-const STRIDE: usize = 32;
+/// The most areas sorted at once. The first strides are shorter.
+const STRIDE: usize = 64;
 
 /// Areas in buckets of rising distance, with about one in each.
 #[derive(Debug, Clone, Default)]
@@ -62,7 +62,7 @@ impl<'a> Shell<'a> {
     /// index. False if none is left.
     pub(super) fn sort_some_into(&mut self, found: &mut Vec<(u64, u32)>) -> bool {
         let rest = &self.order[self.taken..];
-        let (whole, beyond) = rest.split_at(rest.len().min(STRIDE));
+        let (whole, beyond) = rest.split_at(rest.len().min(STRIDE).min(16 + self.taken));
         let Some(&last) = whole.last() else {
             return false;
         };

@@ -9,6 +9,9 @@ use crate::error::{Error, Result};
 /// Values that agree to this relative tolerance differ only by rounding.
 const ROUNDING: f64 = 1e-10;
 
+/// What rounding leaves of a sum that cancels, as a share of such sums' size.
+const CANCELLATION: f64 = 1e-12;
+
 /// Whether a replicate is at least as extreme as the observation, but for rounding.
 pub(super) fn reaches(replicate: f64, observed: f64) -> bool {
     replicate >= observed - ROUNDING * observed.abs()
@@ -71,15 +74,18 @@ impl NullSample {
     }
 
     /// How many replicates are at least as large as `observed`. One that is equal to a relative
-    /// 1e-10 is a tie, and counts.
+    /// 1e-10 is a tie, and counts. So does one within 1e-12 of the replicates' typical size, since
+    /// a sum that cancels to 0 has no relative accuracy.
     pub fn exceedances(&self, observed: f64) -> usize {
-        if observed.is_nan() {
-            return self.values.len();
+        let count = self.values.len();
+        if observed.is_nan() || count == 0 {
+            return count;
         }
-        self.values.len()
-            - self
-                .values
-                .partition_point(|&value| !reaches(value, observed))
+        let typical = self.values[count / 4]
+            .abs()
+            .max(self.values[3 * count / 4].abs());
+        let least = observed - CANCELLATION * typical;
+        count - self.values.partition_point(|&value| !reaches(value, least))
     }
 
     /// (1 + exceedances) / (1 + replicates). Where sequential stopping ended the run and

@@ -117,6 +117,19 @@ impl<'a> Batch<'a> {
             .inspect_err(|_| self.cancelled.store(true, Ordering::Relaxed))
     }
 
+    /// The same replicates, for a stage of the work that does not count towards the progress, such
+    /// as another statistic's [`evaluate_batch`](super::TestStatistic::evaluate_batch).
+    #[must_use]
+    pub fn unreported(&self) -> Self {
+        Self::new(
+            self.replicates,
+            self.cells,
+            self.draw,
+            self.threads,
+            &|_| Ok(()),
+        )
+    }
+
     fn go_on(&self) -> Result<()> {
         match self.cancelled.load(Ordering::Relaxed) {
             true => Err(Error::Cancelled),

@@ -30,8 +30,8 @@ impl Step {
         Self(area as u32 | Self::REMOVES)
     }
 
-    pub(super) fn mark(&mut self) {
-        self.0 |= Self::MARKED;
+    pub(super) fn marked(self) -> Self {
+        Self(self.0 | Self::MARKED)
     }
 
     pub(crate) fn area(self) -> usize {

@@ -9,5 +9,6 @@ mod files;
 mod mapping;
 mod pages;
 mod satscan;
+mod scans;
 #[doc(hidden)]
 pub mod support;

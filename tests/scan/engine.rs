@@ -150,6 +150,8 @@ fn progress_rises_to_the_total_and_can_cancel() {
 fn ranks_count_ties_and_rounding() {
     let sample = NullSample::new([0.1, 0.3, 0.3, 0.7]).unwrap();
     assert_eq!(sample.p_value(0.1 + 0.2), 4.0 / 5.0);
+    let cancelling = NullSample::new([-1.0, 0.3 - (0.1 + 0.2), 1.0]).unwrap();
+    assert_eq!(cancelling.p_value(0.0), 3.0 / 4.0);
     assert_eq!(sample.p_value(0.8), 1.0 / 5.0);
     assert_eq!(sample.critical_value(0.2).unwrap(), 0.7);
     assert!(matches!(

@@ -97,7 +97,7 @@ impl Banding {
             .filter(|point| self.band(point[1]) == band)
             .map(|point| point[0]);
         let own = NullSample::sorted(own.collect(), None);
-        let exceedances = all.exceedances(llr) - own.exceedances(llr);
+        let exceedances = all.exceedances(llr).saturating_sub(own.exceedances(llr));
         (1 + exceedances) as f64 / (1 + all.replicates() - own.replicates()) as f64
     }
 

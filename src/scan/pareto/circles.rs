@@ -4,20 +4,43 @@ use crate::error::{Error, Result};
 use crate::memory;
 use crate::study::Study;
 
-/// An area as a centre meets it. Areas at the same distance share a ring.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Ringed {
-    pub(super) area: u16,
-    pub(super) ring: u16,
+/// A baseline rounded down to 15 bits: 10 of mantissa, over the 31 octaves below the map's total.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Coarse {
+    zero: i64,
 }
 
-/// Two tables of areas by areas.
+impl Coarse {
+    const SHIFT: u32 = f64::MANTISSA_DIGITS - 1 - 10;
+
+    fn below(total: f64) -> Self {
+        let zero = (total.to_bits() >> Self::SHIFT) as i64 - (31 << 10);
+        Self { zero }
+    }
+
+    fn encode(self, baseline: f64) -> i16 {
+        ((baseline.to_bits() >> Self::SHIFT) as i64 - self.zero).max(0) as i16
+    }
+
+    pub(super) fn decode(self, code: i16) -> f64 {
+        match code {
+            0 => 0.0,
+            _ => f64::from_bits(((i64::from(code) + self.zero) as u64) << Self::SHIFT),
+        }
+    }
+}
+
+/// Tables of areas by areas.
 pub(super) struct Circles {
     areas: usize,
     /// For each centre, all areas from near to far.
-    orders: Vec<Ringed>,
+    orders: Vec<u16>,
+    /// For each centre and each area, the number of its ring. Areas at one distance share a ring.
+    rings: Vec<u16>,
     /// For each area on the rim and each centre, the baseline of the circle.
     weights: Vec<f64>,
+    codes: Vec<i16>,
+    pub(super) coarse: Coarse,
 }
 
 impl Circles {
@@ -27,7 +50,7 @@ impl Circles {
             "the multi-objective scan",
             "use larger areas, or a part of the map",
         );
-        memory::require(what, 16.0 * (areas as f64).powi(2), advice)?;
+        memory::require(what, 18.0 * (areas as f64).powi(2), advice)?;
         if areas > usize::from(u16::MAX) {
             return Err(Error::TooLarge {
                 what: what.into(),
@@ -36,37 +59,51 @@ impl Circles {
                 advice: advice.into(),
             });
         }
-        let mut orders: Vec<Ringed> = Vec::with_capacity(areas * areas);
-        let mut weights: Vec<f64> = vec![0.0; areas * areas];
+        let mut orders: Vec<u16> = Vec::with_capacity(areas * areas);
+        let (mut rings, mut weights) = (vec![0; areas * areas], vec![0.0; areas * areas]);
         for (centre, &point) in locations.points().iter().enumerate() {
             let (mut ring, mut ring_start, mut weight): (u16, usize, f64) = (0, orders.len(), 0.0);
             for nearby in locations.nearest(point).expecting(areas) {
-                orders.push(Ringed {
-                    area: nearby.area() as u16,
-                    ring,
-                });
+                orders.push(nearby.area() as u16);
+                rings[centre * areas + nearby.area()] = ring;
                 weight += study.baseline()[nearby.area()];
                 if nearby.ends_ring() {
-                    for rim in &orders[ring_start..] {
-                        weights[usize::from(rim.area) * areas + centre] = weight;
+                    for &rim in &orders[ring_start..] {
+                        weights[usize::from(rim) * areas + centre] = weight;
                     }
                     (ring, ring_start) = (ring + 1, orders.len());
                 }
             }
         }
+        let coarse = Coarse::below(study.total_baseline());
+        let codes = weights
+            .iter()
+            .map(|&weight| coarse.encode(weight))
+            .collect();
         Ok(Self {
             areas,
             orders,
+            rings,
             weights,
+            codes,
+            coarse,
         })
     }
 
-    pub(super) fn about(&self, centre: usize) -> &[Ringed] {
+    pub(super) fn about(&self, centre: usize) -> &[u16] {
         &self.orders[centre * self.areas..][..self.areas]
     }
 
-    /// For each centre, the baseline of its circle through `rim`.
-    pub(super) fn through(&self, rim: usize) -> &[f64] {
-        &self.weights[rim * self.areas..][..self.areas]
+    pub(super) fn ring(&self, centre: usize, area: usize) -> u16 {
+        self.rings[centre * self.areas + area]
+    }
+
+    pub(super) fn weight(&self, centre: usize, rim: usize) -> f64 {
+        self.weights[rim * self.areas + centre]
+    }
+
+    /// For each centre, the coarse baseline of its circle through `rim`.
+    pub(super) fn codes_through(&self, rim: usize) -> &[i16] {
+        &self.codes[rim * self.areas..][..self.areas]
     }
 }

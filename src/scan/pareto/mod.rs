@@ -4,10 +4,12 @@ mod bands;
 mod circles;
 mod cover;
 mod front;
+mod ranked;
 mod result;
 mod search;
 mod set;
 mod settings;
+mod statistic;
 
 use std::borrow::Borrow;
 
@@ -17,7 +19,9 @@ pub use set::ParetoSet;
 pub use settings::ParetoSettings;
 
 use self::front::Front;
-use self::search::Search;
+use self::ranked::Ranked;
+use self::statistic::Fronts;
+use super::Scan;
 use crate::error::{Error, Result};
 use crate::inference::{Gumbel, MonteCarlo};
 use crate::stored::FormatVersion;
@@ -28,7 +32,7 @@ use crate::{check, null};
 /// compactness?
 ///
 /// Use it when a cluster may be irregular or in pieces and no penalty on shape is obvious; it
-/// needs no neighbour graph. For one compact answer, [`Scan::circular`](super::Scan::circular) is
+/// needs no neighbour graph. For one compact answer, [`Scan::circular`] is
 /// faster and has more power.
 ///
 /// Areas are ranked by their own likelihood ratio, and for each *fraction* that share of them is
@@ -36,8 +40,8 @@ use crate::{check, null};
 /// occupation* is its baseline over that of the lightest circle that covers it, among circles
 /// about its own areas. The result is the zones that nothing beats on both ratio and occupation.
 ///
-/// It keeps two tables of areas by areas, 12 bytes a pair: 9 MB for 853 areas, 370 MB for 5,570.
-/// Each thread takes up to a sixth of that again.
+/// It keeps tables of areas by areas, at about 16 bytes a pair: 12 MB for 853 areas, 500 MB for
+/// 5,570. Its time grows faster than the square of the areas.
 ///
 /// Moura (2006), *Detecção de clusters espaciais via algoritmo scan multi-objetivo*, UFMG.
 ///
@@ -123,35 +127,31 @@ impl ParetoScan {
                 found: monte_carlo.replicates(),
             });
         }
-        let search = Search::new(&self.study, &self.settings)?;
-        let map = search.rank(self.study.cases());
-        let mut cover = search.cover(&map);
-        let of_fraction = |&fraction: &f64| {
-            let mut front = Front::new();
-            search.offer(&map, &mut cover, fraction, &mut front, |areas| {
-                areas.collect()
-            });
-            FractionFront {
-                fraction,
-                zones: front.finish(),
-            }
-        };
-        let fraction_fronts: Vec<FractionFront> =
-            self.settings.fractions.iter().map(of_fraction).collect();
+        let ParetoSettings {
+            max_population,
+            min_cases,
+            ..
+        } = self.settings;
+        let circular = Scan::circular(&self.study)
+            .max_population(max_population)
+            .min_cases(min_cases);
+        let fronts = Fronts::new(&self.study, &self.settings, &circular)?;
+        let map = Ranked::new(&self.study, self.study.cases());
+        let fraction_fronts = fronts.by_fraction(&map);
         let result = ParetoResult {
             format_version: FormatVersion,
             p_value: 1.0,
-            front: self.global_front(&search, &fraction_fronts),
+            front: self.global_front(&map, &fraction_fronts),
             fraction_fronts,
             bands: Vec::new(),
             isolines: Vec::new(),
             settings: self.settings.clone(),
-            null: monte_carlo.simulate(&search, &null::fixed_total(&self.study))?,
+            null: monte_carlo.simulate(&fronts, &null::fixed_total(&self.study))?,
         };
         result.judged()
     }
 
-    fn global_front(&self, search: &Search<'_>, fronts: &[FractionFront]) -> Vec<ParetoPoint> {
+    fn global_front(&self, map: &Ranked, fronts: &[FractionFront]) -> Vec<ParetoPoint> {
         let mut union: Front<(f64, &[usize])> = Front::new();
         for FractionFront { fraction, zones } in fronts {
             for &([llr, occupation], ref areas) in zones.entries() {
@@ -165,11 +165,7 @@ impl ParetoScan {
         let point = |slot: usize| {
             let ([llr, occupation], (fraction, areas)) = union.entries()[slot];
             let sum = |values: &[f64]| areas.iter().map(|&area| values[area]).sum();
-            let counts = search.counts(
-                sum(study.cases()),
-                sum(study.baseline()),
-                study.total_cases(),
-            );
+            let counts = map.zone([sum(study.cases()), sum(study.baseline())]);
             ParetoPoint {
                 areas: areas
                     .iter()

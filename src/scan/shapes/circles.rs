@@ -1,8 +1,8 @@
 //! Circles of every size about each centre.
 
 use crate::error::{Error, Result};
-use crate::geography::{Locations, Nearest};
-use crate::zone::{Ties, Walk, ZoneFamily};
+use crate::geography::Locations;
+use crate::zone::{Walk, ZoneFamily};
 
 /// Every circle about each area's centroid, or about points of your own. This is the family of
 /// [`Scan::circular`](crate::Scan::circular).
@@ -50,7 +50,7 @@ impl ZoneFamily for Circles {
     fn walk(&self, centre: usize, walk: &mut Walk<'_>) -> Result<()> {
         let point = self.point(centre, walk);
         walk.set_centre(point);
-        grow(walk.locations().nearest(point), walk);
+        walk.add_rings(walk.locations().nearest(point));
         Ok(())
     }
 
@@ -71,25 +71,5 @@ impl ZoneFamily for Circles {
 
     fn name(&self) -> String {
         format!("circles{}", self.whereabouts())
-    }
-}
-
-/// Adds areas in order up to the scan's limits, and marks a zone wherever the tie rule lets one end.
-pub(super) fn grow(nearest: Nearest<'_>, walk: &mut Walk<'_>) {
-    let points = walk.locations().points();
-    let mut tied_with: Option<usize> = None;
-    for nearby in nearest.expecting(walk.likely_areas()) {
-        let area = nearby.area();
-        if tied_with.is_some_and(|last| walk.ties() == Ties::Split && points[last] != points[area])
-        {
-            walk.mark();
-        }
-        if !walk.add(area) || walk.is_blocked() {
-            return;
-        }
-        tied_with = Some(area).filter(|_| !nearby.ends_ring());
-        if nearby.ends_ring() {
-            walk.mark();
-        }
     }
 }

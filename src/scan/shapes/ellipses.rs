@@ -1,6 +1,6 @@
 //! Ellipses of several forms about each centre.
 
-use super::circles::{Circles, grow};
+use super::circles::Circles;
 use crate::error::{Error, Result};
 use crate::geography::Locations;
 use crate::zone::{Walk, ZoneFamily};
@@ -85,7 +85,7 @@ impl ZoneFamily for Ellipses {
                 walk.set_centre(point);
                 walk.set_weight(weight);
                 walk.set_ellipse(ratio, angle);
-                grow(nearest.clone().elliptic(ratio, angle), walk);
+                walk.add_rings(nearest.clone().elliptic(ratio, angle));
             }
         }
         Ok(())

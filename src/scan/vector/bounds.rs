@@ -17,6 +17,9 @@ const CHORD: f64 = 0.993;
 /// Shares that agree in their exponent and two more bits lie between the same two nodes.
 const NODE_SHIFT: u32 = f64::MANTISSA_DIGITS - 1 - 2;
 
+/// Between nodes the lines are tabulated in 128 steps an octave.
+const STEP_SHIFT: u32 = NODE_SHIFT - 5;
+
 /// Smaller shares than this get no bound.
 const LEAST_SHARE: f64 = 1e-12;
 
@@ -167,9 +170,9 @@ impl Curve<'_> {
 /// The bound in one direction, for every share.
 #[derive(Debug)]
 pub(super) struct Bounds {
-    first_node: u64,
-    /// Each node's line, and its change up to the next node.
-    lines: Vec<[Line; 2]>,
+    first_step: u64,
+    /// The line that holds throughout each fine step of share.
+    lines: Vec<Line>,
     /// Zones of up to this share cannot reach the floor even when they are full, or empty.
     pub(super) hopeless_share: f64,
 }
@@ -204,36 +207,42 @@ impl Bounds {
             }
             lines.push(line_under(&points, levels.typical / levels.top()));
         }
-        let with_change = |pair: &[Line]| {
-            let change = Line {
-                slope: pair[1].slope - pair[0].slope,
-                intercept: pair[1].intercept - pair[0].intercept,
+        let steps = 1 << (NODE_SHIFT - STEP_SHIFT);
+        let between = |pair: &[Line]| {
+            let [from, to] = [pair[0], pair[1]];
+            // Along one step each part of the line is least at an end.
+            let least = move |from: f64, to: f64, step: u32| {
+                from + (to - from) * f64::from(step + u32::from(to < from)) / f64::from(steps)
             };
-            [pair[0], change]
+            (0..steps).map(move |step| Line {
+                slope: least(from.slope, to.slope, step),
+                intercept: least(from.intercept, to.intercept, step),
+            })
         };
         Ok(Self {
-            first_node,
-            lines: lines.windows(2).map(with_change).collect(),
+            first_step: first_node << (NODE_SHIFT - STEP_SHIFT),
+            lines: lines.windows(2).flat_map(between).collect(),
             hopeless_share,
         })
+    }
+
+    /// Puts the lines into the kernel's units: each slope a whole number, rounded down.
+    pub(super) fn scaled(mut self, slope_scale: f64, top_slope: f64, scale: f64) -> Self {
+        for line in &mut self.lines {
+            line.slope = (slope_scale * line.slope).floor().clamp(0.0, top_slope);
+            line.intercept *= scale;
+        }
+        self
     }
 
     /// Beyond the nodes the line is 0, which every excess passes.
     #[inline]
     pub(super) fn at(&self, share: f64) -> Line {
-        const FRACTION: u64 = (1 << NODE_SHIFT) - 1;
-        let node = (share.to_bits() >> NODE_SHIFT).wrapping_sub(self.first_node);
-        let Some([line, change]) = usize::try_from(node)
+        let step = (share.to_bits() >> STEP_SHIFT).wrapping_sub(self.first_step);
+        usize::try_from(step)
             .ok()
-            .and_then(|node| self.lines.get(node))
-        else {
-            return Line::default();
-        };
-        let along = (share.to_bits() & FRACTION) as i64 as f64 / (FRACTION + 1) as f64;
-        Line {
-            slope: line.slope + along * change.slope,
-            intercept: line.intercept + along * change.intercept,
-        }
+            .and_then(|step| self.lines.get(step).copied())
+            .unwrap_or_default()
     }
 }
 

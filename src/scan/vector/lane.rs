@@ -56,10 +56,7 @@ impl Lane for i16 {
 
     #[inline(always)]
     fn product<S: Simd>(simd: S, levels: i16x32<S>, slope: i16x32<S>) -> i16x32<S> {
-        i16x32::load_array(
-            simd,
-            multiply_high(simd.level(), levels.to_array(), slope.to_array()),
-        )
+        multiply_high(simd, levels, slope)
     }
 }
 

@@ -12,8 +12,8 @@ use crate::scan::outcome::ScanOutcome;
 use crate::scan::search::Search;
 use crate::statistic::Batch;
 
-/// A program of this many steps stays in the cache beside the rows that it reads.
-const CHUNK_STEPS: usize = 1 << 15;
+/// A program of this many steps reads each row many times for each time that it fetches it.
+const CHUNK_STEPS: usize = 1 << 17;
 
 /// A table, and the best of each of its lanes over the centres done so far.
 type Block<L> = (Vec<Row<L>>, Mutex<Vec<ScanOutcome>>);
@@ -146,7 +146,7 @@ impl<L: Lane> Pass<L> {
             program.clear();
             Ok(batch.advance(0.0)?)
         };
-        let count = ((self.steps as usize) / (8 * CHUNK_STEPS)).max(4 * batch.threads());
+        let count = ((self.steps as usize) / (4 * CHUNK_STEPS)).max(4 * batch.threads());
         let chunks: Vec<&[usize]> = search
             .centres
             .chunks(search.centres.len().div_ceil(count).max(1))

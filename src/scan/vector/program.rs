@@ -76,9 +76,11 @@ impl Compiler {
             sign,
         };
         let levels = Levels::new(&curve(signs[0]), floor, steps)?;
+        let per_level = layout.scale * L::DIVISOR / L::TOP_LEVEL;
+        let scaled = |bounds: Bounds| bounds.scaled(per_level, L::TOP_SLOPE, layout.scale);
         let bounds = signs
             .iter()
-            .map(|&sign| Ok((sign, Bounds::new(&curve(sign), &levels)?)));
+            .map(|&sign| Ok((sign, scaled(Bounds::new(&curve(sign), &levels)?))));
         Ok(Self {
             bounds: bounds.collect::<Result<_, Refusal>>()?,
             layout,
@@ -135,7 +137,7 @@ impl Compiler {
     ) -> Result<(), Refusal> {
         let (layout, window, first) = (&self.layout, window.clone(), program.notes.len());
         let per_baseline = search.cells().study.total_baseline().recip();
-        let (scale, per_level) = (layout.scale, layout.scale * L::DIVISOR / L::TOP_LEVEL);
+        let (scaled_total, hopeless) = (layout.scale * layout.total, bounds.hopeless_share);
         program.notes.resize(first + steps.len(), Note::default());
         program
             .instructions
@@ -158,14 +160,14 @@ impl Compiler {
                 zone.size += 1;
             }
             let (share, mut slope, mut intercept) = (zone.baseline * per_baseline, 0, L::LIMIT);
-            if step.is_marked() && share > bounds.hopeless_share {
-                let (line, expected) = (bounds.at(share), scale * layout.total * share);
+            if step.is_marked() && share > hopeless {
+                let (line, expected) = (bounds.at(share), scaled_total * share);
                 // The lanes hold the excess over the rounded offsets, not over the expectation.
                 let drift = sign * (zone.offset - expected);
                 // Taking off a half rounds down. An empty zone keeps 0, so it never passes.
-                intercept = rounded(scale * line.intercept - drift - 1e-13 * expected - 0.5)
-                    .min(L::LIMIT / 2 - 1);
-                slope = rounded((per_level * line.slope - 0.5).min(L::TOP_SLOPE)).max(0);
+                intercept =
+                    rounded(line.intercept - drift - 1e-13 * expected - 0.5).min(L::LIMIT / 2 - 1);
+                slope = rounded(line.slope);
                 if intercept <= -L::LIMIT {
                     return Err(Refusal::Overflow);
                 }

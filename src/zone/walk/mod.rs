@@ -1,5 +1,8 @@
 //! The cursor with which a family names its zones.
 
+mod adaptive;
+mod rings;
+
 use std::fmt;
 use std::ops::Range;
 
@@ -146,14 +149,6 @@ impl<'a> Walk<'a> {
         self.limits.ties
     }
 
-    /// About how many areas a zone at the scan's limits holds, for
-    /// [`Nearest::expecting`](crate::geography::Nearest::expecting).
-    pub fn likely_areas(&self) -> usize {
-        let by_share = (1.25 * self.limits.share * self.inside.len() as f64) as usize;
-        let by_radius = self.limits.radius.map_or(usize::MAX, |_| 64);
-        self.limits.areas.min(by_share).min(by_radius)
-    }
-
     /// The areas of the zone, in the order that they were added.
     pub fn areas(&self) -> &[usize] {
         &self.areas
@@ -177,7 +172,7 @@ impl<'a> Walk<'a> {
 
     /// Adds `area` if it [`fits`](Self::fits), and says whether it did. An index that is not an
     /// area's ends the scan with an error.
-    #[inline(always)]
+    #[inline]
     pub fn add(&mut self, area: usize) -> bool {
         if !self.fits(area) || self.route.steps.len() >= MOST_STEPS {
             self.note_fault(area);
@@ -229,7 +224,7 @@ impl<'a> Walk<'a> {
         if !self.areas.is_empty()
             && let Some(last) = self.route.steps.last_mut()
         {
-            last.mark();
+            *last = last.marked();
             self.path.steps.end = self.route.steps.len();
         }
     }
@@ -288,65 +283,6 @@ impl<'a> Walk<'a> {
     #[inline]
     pub fn is_blocked(&self) -> bool {
         self.reported_inside > 0
-    }
-
-    /// An area's baseline, in the periods being scanned. This makes the family adaptive.
-    ///
-    /// # Panics
-    /// Like a slice, if the index is not an area's; and so do the methods below.
-    pub fn baseline(&mut self, area: usize) -> f64 {
-        self.route.is_adaptive = true;
-        self.scorer.baseline(area, &self.window)
-    }
-
-    /// An area's cases on the map being scanned. This makes the family adaptive.
-    pub fn cases(&mut self, area: usize) -> f64 {
-        self.route.is_adaptive = true;
-        self.map.cases(area, &self.window)
-    }
-
-    /// The cases that an area expects on the map being scanned. This makes the family adaptive.
-    pub fn expected(&mut self, area: usize) -> f64 {
-        self.baseline(area) * self.map.total() / self.scorer.cells.study.total_baseline()
-    }
-
-    /// The score that the zone would have with `area` added, or 0 if it would not depart in the
-    /// scan's direction. This makes the family adaptive.
-    pub fn score_with(&mut self, area: usize) -> f64 {
-        let held = || self.scorer.sums(self.map, &self.areas, &self.window);
-        let (cases, baseline) = *self.sums.get_or_insert_with(held);
-        let sums = (cases + self.cases(area), baseline + self.baseline(area));
-        let categories = self
-            .map
-            .categories(self.areas.iter().copied().chain([area]));
-        self.scorer
-            .directed(&self.scorer.counts_on(self.map, sums, &categories))
-    }
-
-    /// The score of any set of areas, or `None` if it is beyond the scan's limits, with its
-    /// radius measured from the first. This makes the family adaptive.
-    pub fn score_of(&mut self, areas: &[usize]) -> Option<f64> {
-        self.route.is_adaptive = true;
-        let study = &self.scorer.cells.study;
-        let (&first, locations) = (areas.first()?, study.locations());
-        let is_near = |radius: f64| {
-            areas
-                .iter()
-                .all(|&to| locations.distance(first, to) <= radius)
-        };
-        let fits = areas.len() <= self.limits.areas
-            && areas
-                .iter()
-                .map(|&area| study.baseline()[area])
-                .sum::<f64>()
-                <= self.most_baseline
-            && self.limits.radius.is_none_or(is_near);
-        fits.then(|| {
-            let sums = self.scorer.sums(self.map, areas, &self.window);
-            let categories = self.map.categories(areas.iter().copied());
-            self.scorer
-                .directed(&self.scorer.counts_on(self.map, sums, &categories))
-        })
     }
 
     #[cold]
