@@ -102,7 +102,12 @@ fn scale(name: &str, method: &str, width: usize) {
     let (start, before) = (Instant::now(), nanoseconds());
     let fit = match method {
         "laplace" => Laplace::new().threads(1).fit(&model, &data),
-        _ => Mcmc::new().chains(1).threads(1).fit(&model, &data),
+        _ => Mcmc::new()
+            .chains(1)
+            .burn_in(100)
+            .draws(400)
+            .threads(1)
+            .fit(&model, &data),
     };
     let (fit, elapsed) = (fit.unwrap(), start.elapsed().as_secs_f64());
     let sizes = fit.parameters.values().filter_map(|p| p.ess_bulk);

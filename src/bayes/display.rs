@@ -39,7 +39,8 @@ impl fmt::Display for Method {
     }
 }
 
-/// Lists the ten areas at the head of each table; the alternate form, `{:#}`, lists all.
+/// Lists the ten areas at the head of each table, and a panel's risks in its last period. The
+/// alternate form, `{:#}`, lists all.
 impl fmt::Display for Fit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let areas = self.areas.len() / self.periods.len().max(1);
@@ -82,7 +83,13 @@ impl fmt::Display for Fit {
             f,
             "QR90, the risk at 95% of the map over that at 5%: {mean} ({lower} to {upper})"
         )?;
-        self.write_risks(f, "Risks", &self.areas)?;
+        match self.periods.last().filter(|_| !f.alternate()) {
+            Some(last) => {
+                let latest = &self.areas[self.areas.len() - areas..];
+                self.write_risks(f, &format!("Risks in period {last}"), latest)?;
+            }
+            None => self.write_risks(f, "Risks", &self.areas)?,
+        }
         self.write_trends(f)?;
         self.write_risks(f, "Forecasts", &self.forecasts)?;
         self.write_risks(f, "Predictions at new points", &self.predictions)

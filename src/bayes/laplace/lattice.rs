@@ -36,26 +36,28 @@ impl Lattice {
     ) -> Result<Self> {
         // Equal weights integrate a smooth bell very well even when they are far apart.
         let size = peak.theta.len();
-        let (spacing, maps) = match size {
-            0 => (1.0, 1000),
-            1 => (0.5, 100),
-            2 => (1.0, 24),
-            3 => (1.4, 8),
-            4 => (1.7, 4),
-            _ => (2.0, 2),
+        let spacing = match size {
+            0 | 2 => 1.0,
+            1 => 0.5,
+            3 => 1.4,
+            4 => 1.7,
+            _ => 2.0,
         };
         let depth = 6.0 + 0.5 * size as f64;
-        let corrector = Corrector {
-            latent,
-            areas,
-            maps,
-        };
-        let evaluate = |index: usize, place: &[i32], floor: f64| {
+        let most_maps = if size == 0 { 1000.0 } else { 80.0 };
+        let corrector = Corrector { latent, areas };
+        let evaluate = |index: usize, place: &[i32], top: f64| {
             let steps: Vec<f64> = place.iter().copied().map(f64::from).collect();
             let mut theta = peak.theta.clone();
             add_scaled(&mut theta, spacing, &peak.spread.times(&steps));
             let at = Conditional::new(latent, &theta, &peak.predictors)?;
-            let point = (at.log_density > floor).then(|| corrector.point(index, theta, &at))?;
+            let height = (at.log_density - top).min(0.0);
+            // Far down, the corrections are costly and, being expansions, could be wild.
+            if height < -2.0 * depth {
+                return None;
+            }
+            let maps = (most_maps * height.exp()).ceil() as usize;
+            let point = corrector.point(index, theta, &at, maps);
             point
                 .log_density
                 .is_finite()
@@ -76,9 +78,7 @@ impl Lattice {
             )?;
             waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
             let wave = waiting.split_off(waiting.len().saturating_sub(WAVE));
-            // Far down, the corrections are costly and, being expansions, could be wild.
-            let floor = plain_top - 2.0 * depth;
-            let found = threads.map(wave.len(), |at| evaluate(done + at, &wave[at].1, floor));
+            let found = threads.map(wave.len(), |at| evaluate(done + at, &wave[at].1, plain_top));
             done += wave.len();
             for ((_, place), found) in wave.into_iter().zip(found) {
                 let Some((point, plain)) = found else {

@@ -14,7 +14,7 @@ pub(super) struct Point {
     pub theta: Vec<f64>,
     pub log_density: f64,
     pub targets: Vec<Skewed>,
-    /// QR90 of a few whole maps, since marginals cannot give it.
+    /// QR90 of whole maps, since marginals cannot give it. A likelier point draws more.
     pub ratios: Vec<f64>,
     /// The share of counts for which the expansions are out of their depth.
     pub strain: f64,
@@ -25,8 +25,6 @@ pub(super) struct Point {
 pub(super) struct Corrector<'a> {
     pub latent: &'a Latent,
     pub areas: usize,
-    /// How many maps each point draws.
-    pub maps: usize,
 }
 
 impl Corrector<'_> {
@@ -38,7 +36,7 @@ impl Corrector<'_> {
     /// - for the log of its variance, ½ fᵢ Σᵢᵢ² + tᵢ (Σᵢᵢ · the first + ½ the second), the part
     ///   due to its own count. Without it the DIC of sparse counts comes out too low;
     /// - for log p(θ | y), ⅛ Σᵢ fᵢ Σᵢᵢ² + Σᵢⱼ tᵢ tⱼ (⅛ Σᵢᵢ Σᵢⱼ Σⱼⱼ + Σᵢⱼ³/12).
-    pub fn point(&self, index: usize, theta: Vec<f64>, at: &Conditional) -> Point {
+    pub fn point(&self, index: usize, theta: Vec<f64>, at: &Conditional, maps: usize) -> Point {
         let (latent, gaussian) = (self.latent, &at.gaussian);
         let (rows, cells) = (&latent.targets.rows, &latent.likelihood.cells);
         let covariance = gaussian.covariance();
@@ -92,7 +90,7 @@ impl Corrector<'_> {
         Point {
             theta,
             log_density: at.log_density + correction,
-            ratios: (0..self.maps).map(ratio).collect(),
+            ratios: (0..maps).map(ratio).collect(),
             targets,
             strain: strained as f64 / cells.len() as f64,
         }

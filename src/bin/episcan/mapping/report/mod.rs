@@ -130,7 +130,7 @@ impl Subject<'_> {
         if !fit.trends.is_empty() {
             let rising = fit.trends.iter().filter(|trend| trend.rising > 0.8).count();
             let falling = fit.trends.iter().filter(|trend| trend.rising < 0.2).count();
-            text += &format!(" It is probably rising in {rising} and falling in {falling}.");
+            text += &format!(" It is probably rising in {rising} areas and falling in {falling}.");
         }
         text + " “Probably” means a posterior probability above 0.8."
     }
