@@ -20,7 +20,8 @@ pub struct Fit {
     pub(super) format_version: FormatVersion,
     /// Whether the numbers can be trusted. For the sampler, every parameter, risk and trend has
     /// R-hat below 1.01 and bulk and tail effective sizes of 400 or more. For the Laplace fit, the
-    /// integration finished and the counts suit the approximation.
+    /// integration finished and the counts suit the approximation. For both, no risk is so
+    /// uncertain that its mean is arbitrary.
     pub converged: bool,
     /// Why the fit has not converged, and what to do; empty if it has.
     pub warnings: Vec<String>,

@@ -16,6 +16,9 @@ use crate::study::Baseline;
 const MOST_RHAT: f64 = 1.01;
 const LEAST_EFFECTIVE: f64 = 400.0;
 
+/// A risk whose sd is more than this many times its median owes its moments to a few rare values.
+const MOST_SPREAD: f64 = 100.0;
+
 /// The exceedance that Richardson, Thomson, Best and Elliott (2004) take to mark a raised risk.
 const FLAG: f64 = 0.8;
 
@@ -80,6 +83,15 @@ impl Summary<'_> {
         if matches!(method, Method::Mcmc { .. }) {
             warnings.extend(self.mixing_warnings());
         }
+        let risks = &self.marginals[..layout.predictions.end];
+        let is_wild = |risk: &Marginal| risk.estimate.sd > MOST_SPREAD * risk.estimate.median;
+        warnings.extend(risks.iter().position(is_wild).map(|at| {
+            format!(
+                "{} is too uncertain to have a usable mean and sd; read medians and intervals, or \
+                 use tighter priors",
+                self.name(at)
+            )
+        }));
         Ok(Fit {
             format_version: FormatVersion,
             converged: warnings.is_empty(),

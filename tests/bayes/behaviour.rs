@@ -118,10 +118,10 @@ fn a_short_run_says_that_it_has_not_converged() {
 fn laplace_says_when_the_counts_are_too_sparse_for_it() {
     let cases = (0..60).map(|area| if area % 12 == 0 { 40.0 } else { 0.0 });
     let data = Observations::new(Baseline::Expected, 0..60, cases, [2.0; 60]).unwrap();
-    let fit = laplace(&Model::lognormal(), &data);
-    assert!(!fit.converged && fit.warnings[0].contains("MCMC"), "{fit}");
-    let overflow = Laplace::new().fit(&Model::lognormal().prior(Prior::half_normal(10.0)), &data);
-    assert!(overflow.unwrap_err().to_string().contains("fit by MCMC"));
+    for prior in [Prior::default(), Prior::half_normal(10.0)] {
+        let fit = laplace(&Model::lognormal().prior(prior), &data);
+        assert!(!fit.converged && fit.warnings[0].contains("MCMC"), "{fit}");
+    }
 }
 
 #[test]
@@ -140,6 +140,36 @@ fn laplace_scores_sparse_and_uneven_counts_as_the_sampler_does() {
     );
     assert_close(approximate.dic, sampled.dic, 4.0);
     assert_close(approximate.waic, sampled.waic, 4.0);
+}
+
+#[test]
+fn a_risk_too_uncertain_for_a_mean_is_reported() {
+    let cases = (0..6).map(|area| (area < 3).then_some(5.0));
+    let data = Observations::new(Baseline::Expected, 0..6, cases, [5.0; 6]).unwrap();
+    let vague = laplace(&Model::lognormal().prior(Prior::gamma(0.001, 0.001)), &data);
+    assert!(
+        vague
+            .warnings
+            .iter()
+            .any(|w| w.contains("area \"3\" is too uncertain")),
+        "{vague}"
+    );
+    let usual = laplace(&Model::lognormal(), &data);
+    assert!(usual.converged && usual.areas[3].risk_sd < 0.5, "{usual}");
+}
+
+#[test]
+fn laplace_agrees_with_the_sampler_on_a_long_panel_of_rare_cases() {
+    let (data, _) = World::new(2, 2, 0.15).simulate(&[Part::Iid("sd_level")], 40, 1, &planted);
+    let model = Model::lognormal().prior(Prior::half_normal(1.0));
+    let (sampled, approximate) = (
+        Mcmc::new().draws(2500).fit(&model, &data).unwrap(),
+        laplace(&model, &data),
+    );
+    for (ours, theirs) in approximate.areas.iter().zip(&sampled.areas) {
+        assert_close(ours.risk_mean, theirs.risk_mean, 0.15 * theirs.risk_sd);
+        assert_close(ours.risk_sd, theirs.risk_sd, 0.12 * theirs.risk_sd);
+    }
 }
 
 /// Either of the two effects could explain this small map alone.

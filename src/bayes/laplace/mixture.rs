@@ -6,6 +6,12 @@ use crate::bayes::numeric::{normal_cdf, normal_density, normal_quantile};
 /// The expansion that gives the skewness cannot be trusted beyond this.
 const MOST_SKEWNESS: f64 = 0.9;
 
+/// A tail that reaches this far above the mean, on the log scale, could rule the mean of a risk.
+const LONG_TAIL: f64 = 4.0;
+
+/// Such a tail is held at the quantile that leaves this much, as if by a long run of the sampler.
+const TAIL_LEFT: f64 = 1e-5;
+
 /// mean + scale · (exp(bend · z - bend²/2) - 1)/bend for a standard normal z: a shifted lognormal
 /// distribution, whose skewness is about 3 · bend. Single precision halves the memory of a fit,
 /// which holds one for each cell and value of θ.
@@ -68,6 +74,16 @@ impl Mixture {
             );
         }
         nodes
+    }
+
+    /// Holds back the [`Mixture::nodes`] of a log risk. Where no count bounds a risk, its exact
+    /// mean comes from the very largest standard deviations and is often infinite.
+    pub fn trim(&self, nodes: &mut [(f64, f64)]) {
+        let far = self.mean() + LONG_TAIL;
+        if nodes.iter().any(|node| node.0 > far) {
+            let most = self.quantile(1.0 - TAIL_LEFT);
+            nodes.iter_mut().for_each(|node| node.0 = node.0.min(most));
+        }
     }
 
     fn distribution(&self, x: f64) -> (f64, f64) {

@@ -137,7 +137,10 @@ fn marginal(
     mixture: &Mixture,
     normal: &[(f64, f64)],
 ) -> Marginal {
-    let (likelihood, nodes) = (&latent.likelihood, mixture.nodes(normal));
+    let (likelihood, mut nodes) = (&latent.likelihood, mixture.nodes(normal));
+    if latent.layout.is_risk(target) {
+        mixture.trim(&mut nodes);
+    }
     let pointwise = latent.count_of(target).map(|count| {
         let log = |&(eta, weight): &(f64, f64)| (likelihood.at(count, eta).value, weight);
         let logs: Vec<(f64, f64)> = nodes.iter().map(log).collect();

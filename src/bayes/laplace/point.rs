@@ -107,15 +107,25 @@ impl Corrector<'_> {
             .zip(variances)
             .map(|(t, v)| t * v.powi(3))
             .collect();
-        for cell in self.areas..thirds.len() {
-            for earlier in (cell % self.areas..cell).step_by(self.areas) {
+        for (lag, weight) in lags(thirds.len() / self.areas) {
+            for (earlier, cell) in (lag * self.areas..thirds.len()).enumerate() {
                 // Periods that share no entry of the factor are nearly independent.
                 let shared = covariance.between(&self.latent.targets.rows, cell, earlier);
-                let cube = shared.map_or(0.0, |shared| shared.powi(3));
+                let cube = shared.map_or(0.0, |shared| weight * shared.powi(3));
                 cumulants[cell] += thirds[earlier] * cube;
                 cumulants[earlier] += thirds[cell] * cube;
             }
         }
         cumulants
     }
+}
+
+/// Lags between periods, each with the number of lags that it stands for. Long ones are taken in
+/// growing blocks, or the time would grow with the square of the periods.
+fn lags(periods: usize) -> impl Iterator<Item = (usize, f64)> {
+    let end = move |start: usize| (start + if start < 8 { 1 } else { start / 2 }).min(periods);
+    let starts = std::iter::successors(Some(1), move |&start| Some(end(start)));
+    starts
+        .take_while(move |&start| start < periods)
+        .map(move |start| ((start + end(start) - 1) / 2, (end(start) - start) as f64))
 }
