@@ -127,7 +127,7 @@ pub fn run(Command::Map(args): Command) -> Result<()> {
         .check(&models, args.models.forecast, points.is_some())?;
     let observations = args
         .design
-        .observations(&data, &counts, &args.graph, &models)?;
+        .observations(&data, &counts, &args.graph, &models, run)?;
 
     let fit = |model| args.fitting.fit(model, &observations, run);
     let outcome = Outcome::best_of(models.iter().map(fit), points.as_ref(), run)?;

@@ -3,7 +3,7 @@
 use episcan::bayes::{Model, Observations};
 use episcan::{Error, Result, Weights};
 
-use crate::shared::{self, Counts, Data, Graph};
+use crate::shared::{self, Counts, Data, Graph, Run, Weighting};
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
 enum Likelihood {
@@ -12,16 +12,6 @@ enum Likelihood {
     /// Cases among people; risk is a probability
     #[value(alias = "bernoulli")]
     Binomial,
-}
-
-#[derive(Debug, Clone, Copy, clap::ValueEnum)]
-enum Weighting {
-    /// All neighbours count alike
-    Binary,
-    /// Nearer centroids count more
-    InverseDistance,
-    /// Longer shared borders count more
-    Border,
 }
 
 #[derive(Debug, clap::Args)]
@@ -35,7 +25,7 @@ pub struct Design {
     likelihood: Option<Likelihood>,
     /// The weights of the links between neighbours, which are scaled to a mean of 1
     #[arg(long, ignore_case = true, default_value = "binary")]
-    weights: Weighting,
+    pub weights: Weighting,
 }
 
 impl Design {
@@ -46,14 +36,6 @@ impl Design {
         })
     }
 
-    pub fn weighting(&self) -> &'static str {
-        match self.weights {
-            Weighting::Binary => "equal",
-            Weighting::InverseDistance => "inverse distance, with mean 1",
-            Weighting::Border => "length of the shared border, with mean 1",
-        }
-    }
-
     /// The counts with their covariates, and as much geography as the models need.
     pub fn observations(
         &self,
@@ -61,6 +43,7 @@ impl Design {
         counts: &Counts,
         graph: &Graph,
         models: &[Model],
+        run: &Run,
     ) -> Result<Observations> {
         let Counts {
             kind,
@@ -80,7 +63,7 @@ impl Design {
             observations = observations.with_changing_covariate(name, values.view())?;
         }
         if models.iter().any(Model::needs_neighbours) {
-            observations = observations.with_neighbours(self.links(data, graph)?)?;
+            observations = observations.with_neighbours(self.links(data, graph, run)?)?;
         }
         if models.iter().any(Model::needs_locations) {
             observations = observations.with_locations(&data.locations()?)?;
@@ -88,29 +71,14 @@ impl Design {
         Ok(observations)
     }
 
-    fn links(&self, data: &Data<'_>, graph: &Graph) -> Result<Weights> {
+    fn links(&self, data: &Data<'_>, graph: &Graph, run: &Run) -> Result<Weights> {
         let neighbours = graph.load(data)?;
-        let raw = match self.weights {
-            Weighting::Binary => return Ok(Weights::binary(&neighbours)),
-            Weighting::InverseDistance => {
-                Weights::inverse_distance(&neighbours, &data.locations()?)?
-            }
-            Weighting::Border => {
-                let missing = || {
-                    Error::invalid_setting("--boundaries", "missing", "given for --weights border")
-                };
-                graph
-                    .contiguity()
-                    .border_lengths(&data.boundaries()?.ok_or_else(missing)?)?
-            }
-        };
+        let raw = graph.weights(data, &neighbours, self.weights)?;
         // Otherwise the unit of the coordinates would change what a prior on the sd means.
-        let weights: Vec<f64> = neighbours
-            .links()
-            .map(|(from, to)| raw.get(from, to))
-            .collect();
-        let mean = weights.iter().sum::<f64>() / weights.len() as f64;
-        if mean == 0.0 {
+        let mean = raw.links().map(|link| link.2).sum::<f64>() / raw.links().count() as f64;
+        if raw.links().next().is_none() {
+            run.warn("no area has a neighbour, so the model's spatial effects are independent");
+        } else if mean == 0.0 {
             return Err(Error::undefined(
                 "--weights border",
                 "no two neighbours share a border",

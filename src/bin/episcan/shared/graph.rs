@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use episcan::geography::Contiguity;
 use episcan::io::to_gal;
-use episcan::{Error, Neighbours, Result};
+use episcan::{Error, Neighbours, Result, Weights};
 
 use super::data::Data;
 
@@ -14,6 +14,26 @@ enum Touch {
     Queen,
     /// A shared border
     Rook,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Weighting {
+    /// 1 on every link
+    Binary,
+    /// One over the distance between centroids
+    InverseDistance,
+    /// The length of the shared border; needs --boundaries
+    Border,
+}
+
+impl Weighting {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Binary => "binary",
+            Self::InverseDistance => "inverse distance",
+            Self::Border => "border length",
+        }
+    }
 }
 
 #[derive(Debug, clap::Args)]
@@ -74,6 +94,27 @@ impl Graph {
             data.run.write_later(path, to_gal(&graph, data.ids())?)?;
         }
         Ok(Some(graph))
+    }
+
+    pub fn weights(
+        &self,
+        data: &Data<'_>,
+        graph: &Neighbours,
+        weighting: Weighting,
+    ) -> Result<Weights> {
+        match weighting {
+            Weighting::Binary => Ok(Weights::binary(graph)),
+            Weighting::InverseDistance => Weights::inverse_distance(graph, &data.locations()?),
+            Weighting::Border => {
+                let missing = || {
+                    Error::invalid_setting("--boundaries", "missing", "given for --weights border")
+                };
+                let borders = self
+                    .contiguity()
+                    .border_lengths(&data.boundaries()?.ok_or_else(missing)?)?;
+                Weights::from_fn(graph, |from, to| borders.get(from, to))
+            }
+        }
     }
 
     /// Whether any argument asks for neighbours.

@@ -13,6 +13,6 @@ pub mod words;
 
 pub use counts::{Counts, Model};
 pub use data::Data;
-pub use graph::Graph;
+pub use graph::{Graph, Weighting};
 pub use input::Input;
 pub use run::{Format, Map, Replicates, Run};

@@ -84,7 +84,7 @@ pub fn page(
         page = page.setting("Covariates", args.design.covariate.join(", "));
     }
     if fit.model.needs_neighbours() {
-        page = page.setting("Weights of neighbours", args.design.weighting());
+        page = page.setting("Weights of neighbours", args.design.weights.name());
     }
     Ok(page
         .setting("Method", fit.method)
