@@ -16,7 +16,7 @@ fn main() -> episcan::Result<()> {
 /// How much of the map of 1974-78 does the share of non-white births explain?
 fn in_space(counties: &NorthCarolina) -> episcan::Result<()> {
     let births = counties.nonwhite_74.iter().zip(&counties.births_74);
-    let data = Observations::from_study(&counties.study()?)?
+    let data = Observations::of(&counties.study()?)?
         .with_neighbours(&counties.neighbours)?
         .with_covariate("nonwhite", births.map(|(nonwhite, all)| nonwhite / all))?;
     let fit = Mcmc::new().seed(1).fit(&Model::bym2(), &data)?;
@@ -40,7 +40,7 @@ fn over_time(counties: &NorthCarolina) -> episcan::Result<()> {
     )?
     .with_neighbours(&counties.neighbours)?;
 
-    let models = [Model::ufrgs_1(), Model::ufrgs_2(), Model::xia_carlin()];
+    let models = [Model::ufrgs1(), Model::ufrgs2(), Model::xia_carlin()];
     let fits = models.map(|model| Laplace::new().fit(&model.forecast(1), &data));
     let fits = fits.into_iter().collect::<episcan::Result<Vec<_>>>()?;
     let comparison = Comparison::of(&fits)?;

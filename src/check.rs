@@ -1,6 +1,7 @@
 //! Checks that many constructors share.
 
 use std::borrow::Borrow;
+use std::collections::HashMap;
 
 use crate::error::{Error, Result};
 
@@ -21,6 +22,18 @@ pub(crate) fn length(what: &str, found: usize, expected: usize) -> Result<()> {
         expected,
         found,
     })
+}
+
+/// The index of each id, if none is repeated.
+pub(crate) fn distinct(ids: &[String]) -> Result<HashMap<&str, usize>> {
+    let mut index: HashMap<&str, usize> = HashMap::with_capacity(ids.len());
+    for (second, id) in ids.iter().enumerate() {
+        if let Some(first) = index.insert(id, second) {
+            let id = id.clone();
+            return Err(Error::RepeatedId { id, first, second });
+        }
+    }
+    Ok(index)
 }
 
 /// Names the first area whose value fails `is_valid`.

@@ -21,7 +21,7 @@ use crate::text::TextTable;
 /// use episcan::bayes::{Comparison, Laplace, Model, Observations};
 ///
 /// let counties = episcan::datasets::north_carolina()?;
-/// let data = Observations::from_study(&counties.study()?)?.with_neighbours(&counties.neighbours)?;
+/// let data = Observations::of(&counties.study()?)?.with_neighbours(&counties.neighbours)?;
 /// let fit = |model| Laplace::new().fit(&model, &data);
 /// let table = Comparison::of([fit(Model::lognormal())?, fit(Model::bym2())?])?;
 /// assert_eq!(table.models[0].name, "bym2");

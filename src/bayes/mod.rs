@@ -13,7 +13,7 @@
 //! use episcan::bayes::{Laplace, Model, Observations};
 //!
 //! let counties = episcan::datasets::north_carolina()?;
-//! let data = Observations::from_study(&counties.study()?)?.with_neighbours(&counties.neighbours)?;
+//! let data = Observations::of(&counties.study()?)?.with_neighbours(&counties.neighbours)?;
 //! let fit = Laplace::new().fit(&Model::bym2(), &data)?;
 //!
 //! let anson = fit.areas.iter().find(|area| area.id == "37007").unwrap();

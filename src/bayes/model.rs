@@ -31,10 +31,10 @@ use crate::error::{Error, Result};
 /// let deaths = table([&nc.deaths_74, &nc.deaths_79]);
 /// let births = table([&nc.births_74, &nc.births_79]);
 /// let ids = (0..100).map(|area| nc.locations.id(area));
-/// let data = Observations::panel(Baseline::Population, ids, [1974, 1979], deaths.view(), births.view())?
+/// let data = Observations::panel(Baseline::Population, ids, [1974, 1979], &deaths, &births)?
 ///     .with_neighbours(&nc.neighbours)?;
 ///
-/// let fit = Laplace::new().fit(&Model::ufrgs_2().forecast(1), &data)?;
+/// let fit = Laplace::new().fit(&Model::ufrgs2().forecast(1), &data)?;
 /// assert_eq!(fit.trends.len(), 100);
 /// assert_eq!(fit.forecasts[0].period.as_deref(), Some("1984"));
 /// # Ok::<(), episcan::Error>(())
@@ -92,13 +92,13 @@ impl Model {
 
     /// α + v + (β + δ)t, with v (`sd_level`) and δ independent normal: model 1 of a 2006 study of
     /// infant mortality at the Federal University of Rio Grande do Sul (UFRGS).
-    pub fn ufrgs_1() -> Self {
+    pub fn ufrgs1() -> Self {
         let level = Term::independent().named("sd_level");
         Self::new("ufrgs1", [level, Term::trend(), Term::independent_slopes()])
     }
 
-    /// As [`Model::ufrgs_1`], with v and δ intrinsic CAR, so that neighbours have like trends.
-    pub fn ufrgs_2() -> Self {
+    /// As [`Model::ufrgs1`], with v and δ intrinsic CAR, so that neighbours have like trends.
+    pub fn ufrgs2() -> Self {
         let level = Term::car().named("sd_level");
         Self::new("ufrgs2", [level, Term::trend(), Term::car_slopes()])
     }
@@ -108,7 +108,7 @@ impl Model {
     ///
     /// The UFRGS study wrote it as v + δs(t), where δ and s can trade scale and sign and no
     /// sampler converges. Only [`Mcmc`](super::Mcmc) fits it.
-    pub fn ufrgs_3() -> Self {
+    pub fn ufrgs3() -> Self {
         let level = Term::car().named("sd_level");
         Self::new("ufrgs3", [level, Term::scaled_random_walk()])
     }

@@ -1,15 +1,14 @@
 //! The counts that a model is fitted to, with their covariates and geography.
 
 use std::borrow::Borrow;
-use std::collections::HashMap;
 
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, AsArray, Ix2};
 
 use super::periods::Periods;
 use crate::check;
 use crate::error::{Error, Result};
 use crate::geography::{Locations, Weights};
-use crate::study::{Baseline, Study};
+use crate::study::{Baseline, Panel, Study};
 
 /// Counts for each area, or each area and period, of which some may be missing.
 ///
@@ -76,7 +75,7 @@ impl Observations {
     ///
     /// # Errors
     /// If the study is of cases among people, and a count is fractional.
-    pub fn from_study(study: &Study) -> Result<Self> {
+    pub fn of(study: &Study) -> Result<Self> {
         let ids = (0..study.areas()).map(|area| study.locations().id(area));
         Self::new(
             study.kind(),
@@ -87,25 +86,36 @@ impl Observations {
         .with_locations(study.locations())
     }
 
+    /// The counts of a panel, with its locations and its periods' labels.
+    ///
+    /// # Errors
+    /// As [`Observations::of`] and [`Observations::panel`].
+    pub fn of_panel(panel: &Panel) -> Result<Self> {
+        let (kind, locations) = (panel.totals().kind(), panel.totals().locations());
+        let ids = (0..locations.areas()).map(|area| locations.id(area));
+        Self::panel(kind, ids, panel.labels(), panel.cases(), panel.baseline())?
+            .with_locations(locations)
+    }
+
     /// Counts with a row for each area and a column for each period. The periods are given by
     /// their labels, earliest first, and are equally far apart.
     ///
     /// # Errors
     /// As [`Observations::new`]; also if there is only one period, a label is repeated, or labels
     /// that are numbers do not rise in equal steps.
-    pub fn panel<T: Copy + Into<Option<f64>>>(
+    pub fn panel<'a, 'b, T: Copy + Into<Option<f64>> + 'a>(
         kind: Baseline,
         ids: impl IntoIterator<Item: ToString>,
         periods: impl IntoIterator<Item: ToString>,
-        cases: ArrayView2<'_, T>,
-        baseline: ArrayView2<'_, f64>,
+        cases: impl AsArray<'a, T, Ix2>,
+        baseline: impl AsArray<'b, f64, Ix2>,
     ) -> Result<Self> {
         let (ids, periods) = (texts(ids), Periods::new(texts(periods))?);
         let shape = (ids.len(), periods.count());
-        let cases = by_period("cases", cases, shape)?
+        let cases = by_period("cases", cases.into(), shape)?
             .into_iter()
             .map(Into::into);
-        let baseline = by_period("the baseline", baseline, shape)?;
+        let baseline = by_period("the baseline", baseline.into(), shape)?;
         Self::checked(kind, ids, periods, cases.collect(), baseline)
     }
 
@@ -117,16 +127,7 @@ impl Observations {
         baseline: Vec<f64>,
     ) -> Result<Self> {
         check::at_least("the number of areas", ids.len(), 1)?;
-        let mut seen: HashMap<&str, usize> = HashMap::new();
-        for (second, id) in ids.iter().enumerate() {
-            if let Some(first) = seen.insert(id, second) {
-                return Err(Error::RepeatedId {
-                    id: id.clone(),
-                    first,
-                    second,
-                });
-            }
-        }
+        check::distinct(&ids)?;
         check::length("cases", cases.len(), ids.len() * labels.count())?;
         check::length("the baseline", baseline.len(), cases.len())?;
         let columns = cases.chunks(ids.len()).zip(baseline.chunks(ids.len()));
@@ -222,13 +223,13 @@ impl Observations {
     ///
     /// # Errors
     /// If there is not a finite value for each area and period.
-    pub fn with_changing_covariate(
+    pub fn with_changing_covariate<'a>(
         self,
         name: impl Into<String>,
-        values: ArrayView2<'_, f64>,
+        values: impl AsArray<'a, f64, Ix2>,
     ) -> Result<Self> {
         let (name, shape) = (name.into(), (self.areas(), self.periods()));
-        let values = by_period(&format!("the covariate {name:?}"), values, shape)?;
+        let values = by_period(&format!("the covariate {name:?}"), values.into(), shape)?;
         self.with_column(name, values)
     }
 

@@ -118,7 +118,7 @@ pub(super) enum Kind {
 /// use episcan::bayes::{Laplace, Model, Observations, Prior, Term};
 ///
 /// let counties = episcan::datasets::north_carolina()?;
-/// let data = Observations::from_study(&counties.study()?)?.with_neighbours(&counties.neighbours)?;
+/// let data = Observations::of(&counties.study()?)?.with_neighbours(&counties.neighbours)?;
 /// let model = Model::new("CAR alone", [Term::car().prior(Prior::half_normal(2.0))]);
 /// let fit = Laplace::new().fit(&model, &data)?;
 /// assert!(fit.parameters["sd_spatial"].lower > 0.3);

@@ -103,7 +103,7 @@ impl Counts {
             .filter(|(_, n)| n * self.observed_rate() < 5.0)
             .count();
         match summary.asymptotic_p_value.is_some() && 5 * small > areas().count() {
-            true => summary.note(
+            true => summary.warning(
                 "Many areas expect under 5 cases, so the asymptotic p-value is unreliable. Rely \
                  on the Monte Carlo one.",
             ),

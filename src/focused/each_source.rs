@@ -227,16 +227,16 @@ fn label(result: &TestResult) -> String {
 }
 
 impl FocusedResult {
-    /// Each of the tests' notes once, after the sources that it is about.
-    pub fn notes(&self) -> Vec<String> {
-        let mut notes: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    /// Each of the tests' warnings once, after the sources that it is about.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         for source in self.sources.iter().chain(&self.nearest) {
-            for note in source.tests().flat_map(|test| &test.notes) {
-                notes.entry(note).or_default().push(&source.id);
+            for warning in source.tests().flat_map(|test| &test.warnings) {
+                warnings.entry(warning).or_default().push(&source.id);
             }
         }
-        let line = |(note, ids): (&str, Vec<&str>)| format!("{}: {note}", ids.join(", "));
-        notes.into_iter().map(line).collect()
+        let line = |(warning, ids): (&str, Vec<&str>)| format!("{}: {warning}", ids.join(", "));
+        warnings.into_iter().map(line).collect()
     }
 }
 
@@ -279,9 +279,9 @@ impl fmt::Display for FocusedResult {
             }
             write!(f, "\n{heading}\n{table}")?;
         }
-        self.notes()
+        self.warnings()
             .iter()
-            .try_for_each(|note| writeln!(f, "\n{note}"))?;
+            .try_for_each(|warning| writeln!(f, "\n{warning}"))?;
         if self.combined.is_empty() {
             return Ok(());
         }

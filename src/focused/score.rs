@@ -15,7 +15,7 @@ use crate::null::{NullModel, OverallRate};
 use crate::statistic::TestStatistic;
 use crate::study::Study;
 
-/// The relative error in the normal p-value that earns a note.
+/// The relative error in the normal p-value that earns a warning.
 const MOST_ERROR: f64 = 0.25;
 
 /// How exposure falls with the distance d from the nearest source.
@@ -50,7 +50,7 @@ impl fmt::Display for Exposure {
 /// The asymptotic p-value is normal. Its `variance` is Σg²E - (ΣgE)² / ΣE when the overall rate is
 /// estimated, and Σg²E when it is [known](OverallRate::Known); the detail `known_rate_p_value`
 /// always uses the second, as older papers do. When a few areas near the source carry most of the
-/// weight, U is skewed and the normal p-value is too small, and the result has a note to say so.
+/// weight, U is skewed and the normal p-value is too small, and the result has a warning to say so.
 ///
 /// ```
 /// use episcan::MonteCarlo;
@@ -226,7 +226,7 @@ impl HypothesisTest for Score {
         // By Cramér's series, skewness γ multiplies the tail at z by about exp(γz³ / 6).
         let error = self.moment(centre, 3) * (u / variance).powi(3) / 6.0;
         if u > 0.0 && error > MOST_ERROR {
-            summary = summary.note(
+            summary = summary.warning(
                 "The score is skewed, so its normal p-value is too small. Rely on the Monte Carlo \
                  one.",
             );

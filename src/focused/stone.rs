@@ -112,7 +112,7 @@ impl HypothesisTest for Stone {
         Ok(
             match crossing::chance(profile.iter().map(|circle| circle.expected), statistic) {
                 Some(p_value) => summary.exact(p_value),
-                None => summary.note("There are too many cases for the exact p-value."),
+                None => summary.warning("There are too many cases for the exact p-value."),
             },
         )
     }

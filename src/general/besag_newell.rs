@@ -192,7 +192,7 @@ impl HypothesisTest for BesagNewell {
                 }
             },
         );
-        let note = "The statistic counts the significant circles. Local p-values ignore how many \
+        let warning = "The statistic counts the significant circles. Local p-values ignore how many \
                     were tried.";
         Ok(self
             .counts
@@ -201,6 +201,6 @@ impl HypothesisTest for BesagNewell {
             .setting("level", self.level)
             .detail("mean", mean)
             .clusters(self.clusters())
-            .note(note))
+            .warning(warning))
     }
 }

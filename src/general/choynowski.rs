@@ -133,7 +133,7 @@ impl HypothesisTest for Choynowski {
             .counts
             .summary(self.evaluate(self.observed()))
             .clusters(listed.cloned().collect())
-            .note(
+            .warning(
                 "Local p-values are one-sided, high or low, and ignore how many areas were tried.",
             ))
     }

@@ -33,7 +33,7 @@ const FEWEST_CASES: f64 = 2.0 - Counts::ROUNDING;
 ///
 /// let study = episcan::datasets::new_york()?.study()?;
 /// let result = Gam::new(&study, [1.0, 2.0, 4.0], 0.002)?.run(&MonteCarlo::new(99))?;
-/// assert!(result.statistic > 0.0 && result.notes[0].starts_with("Exploratory"));
+/// assert!(result.statistic > 0.0 && result.warnings[0].starts_with("Exploratory"));
 /// # Ok::<(), episcan::Error>(())
 /// ```
 ///
@@ -164,18 +164,14 @@ impl HypothesisTest for Gam {
         kept.sort_by(|a, b| a.1[2].total_cmp(&b.1[2]));
         let mut clusters: Vec<Circle> = Vec::new();
         for (group, [cases, expected, p_value]) in kept {
-            let ids: Vec<String> = group
-                .areas
-                .iter()
-                .map(|&area| locations.id(area as usize))
-                .collect();
+            let areas: Vec<usize> = group.areas.iter().map(|&area| area as usize).collect();
             clusters.extend(group.circles.iter().map(|&(centre, radius)| Circle {
                 local_p_value: Some(p_value),
-                ..Circle::new(centre, radius, ids.clone(), cases, expected)
+                ..Circle::new(locations, centre, radius, areas.clone(), cases, expected)
             }));
         }
         let tried: usize = self.groups.iter().map(|group| group.circles.len()).sum();
-        let note = "Exploratory: some circles are kept on almost any map. Only their number is \
+        let warning = "Exploratory: some circles are kept on almost any map. Only their number is \
                     tested.";
         Ok(self
             .counts
@@ -184,6 +180,6 @@ impl HypothesisTest for Gam {
             .setting("level", self.level)
             .detail("circles", tried as f64)
             .clusters(clusters)
-            .note(note))
+            .warning(warning))
     }
 }

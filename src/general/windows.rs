@@ -109,13 +109,11 @@ pub(super) fn circle(
         .iter()
         .map(|&area| area as usize)
         .filter(|&area| area != centre);
-    let ids = std::iter::once(centre)
-        .chain(others)
-        .map(|area| study.locations().id(area));
     Circle::new(
+        study.locations(),
         study.locations().points()[centre],
         radius,
-        ids.collect(),
+        std::iter::once(centre).chain(others).collect(),
         cases,
         expected,
     )

@@ -1,7 +1,6 @@
 //! The outlines of the areas.
 
 use std::borrow::Borrow;
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::locations::{CoordinateSystem, Locations};
@@ -72,7 +71,7 @@ impl Boundaries {
         let named = areas.into_iter().map(|(id, shape)| (id.to_string(), shape));
         let (ids, shapes): (Vec<String>, Vec<Vec<Polygon>>) = named.unzip();
         check::at_least("the number of areas", ids.len(), 1)?;
-        index_of(&ids)?;
+        check::distinct(&ids)?;
         let shapes = shapes.into_iter().enumerate();
         let shapes = shapes.map(|(area, shape)| checked(system, area, shape));
         Ok(Self {
@@ -111,8 +110,8 @@ impl Boundaries {
     pub fn select(&self, ids: &[impl AsRef<str>]) -> Result<Self> {
         let ids: Arc<[String]> = ids.iter().map(|id| id.as_ref().to_owned()).collect();
         check::at_least("the number of areas", ids.len(), 1)?;
-        index_of(&ids)?;
-        let index = index_of(&self.ids)?;
+        check::distinct(&ids)?;
+        let index = check::distinct(&self.ids)?;
         let unmatched = ids.iter().filter(|id| !index.contains_key(id.as_str()));
         let unmatched: Vec<String> = unmatched.cloned().collect();
         if !unmatched.is_empty() {
@@ -152,17 +151,6 @@ impl Boundaries {
         let points = self.shapes.iter().map(|shape| centroid(self.system, shape));
         Locations::new(self.system, points)?.with_ids(self.ids.iter())
     }
-}
-
-fn index_of(ids: &[String]) -> Result<HashMap<&str, usize>> {
-    let mut index: HashMap<&str, usize> = HashMap::with_capacity(ids.len());
-    for (second, id) in ids.iter().enumerate() {
-        if let Some(first) = index.insert(id, second) {
-            let id = id.clone();
-            return Err(Error::RepeatedId { id, first, second });
-        }
-    }
-    Ok(index)
 }
 
 fn checked(

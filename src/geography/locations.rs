@@ -1,7 +1,6 @@
 //! The areas' centroids and ids.
 
 use std::borrow::Borrow;
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -152,13 +151,7 @@ impl Locations {
     pub fn with_ids(mut self, ids: impl IntoIterator<Item: ToString>) -> Result<Self> {
         let ids: Arc<[String]> = ids.into_iter().map(|id| id.to_string()).collect();
         check::length("ids", ids.len(), self.areas())?;
-        let mut seen: HashMap<&str, usize> = HashMap::with_capacity(ids.len());
-        for (second, id) in ids.iter().enumerate() {
-            if let Some(first) = seen.insert(id, second) {
-                let id = id.clone();
-                return Err(Error::RepeatedId { id, first, second });
-            }
-        }
+        check::distinct(&ids)?;
         self.ids = Some(ids);
         Ok(self)
     }

@@ -122,11 +122,11 @@ impl Field {
     pub(super) fn summary(&self, statistic: f64) -> TestSummary {
         let summary = TestSummary::new(statistic).setting("values", self.name());
         match self {
-            Self::Smr(_) => summary.note(
+            Self::Smr(_) => summary.warning(
                 "SMRs of unequal populations do not vary alike, so the asymptotic p-value can be \
                  far too small. Rely on the Monte Carlo one.",
             ),
-            Self::Given(_, SMR) => summary.note(
+            Self::Given(_, SMR) => summary.warning(
                 "SMRs of unequal populations do not vary alike, so permuting them can give \
                  p-values that are far too small.",
             ),

@@ -133,7 +133,7 @@ pub(super) fn read(file: &str, text: &str) -> Result<(Grid, Layout, Shapes)> {
         grid,
         Layout {
             names,
-            notes: Vec::new(),
+            warnings: Vec::new(),
         },
         Shapes { of_rows, crs },
     ))

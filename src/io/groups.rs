@@ -29,7 +29,7 @@ use crate::{check, memory};
 /// # Ok::<(), episcan::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Groups {
+pub struct RowGroups {
     file: String,
     name: String,
     labels: Arc<[String]>,
@@ -42,9 +42,9 @@ impl Column<'_> {
     ///
     /// # Errors
     /// As [`Column::ids`].
-    pub fn groups(&self) -> Result<Groups> {
+    pub fn groups(&self) -> Result<RowGroups> {
         let (labels, of_rows) = distinct(self.ids()?);
-        Ok(Groups::new(
+        Ok(RowGroups::new(
             self,
             labels.into_iter().map(String::from).collect(),
             of_rows,
@@ -101,7 +101,7 @@ pub(super) fn positions(
     })
 }
 
-impl Groups {
+impl RowGroups {
     pub(super) fn new(column: &Column<'_>, labels: Vec<String>, of_rows: Vec<usize>) -> Self {
         Self {
             file: column.table.file().into(),
@@ -117,7 +117,7 @@ impl Groups {
         &self.labels
     }
 
-    /// Each row's group, as a position in [`Groups::labels`].
+    /// Each row's group, as a position in [`RowGroups::labels`].
     pub fn of_rows(&self) -> &[usize] {
         &self.of_rows
     }
@@ -173,8 +173,8 @@ impl Groups {
 
 impl Table {
     /// A group for each row, labelled from `1`, for a table with no ids.
-    pub fn row_numbers(&self) -> Groups {
-        Groups {
+    pub fn row_numbers(&self) -> RowGroups {
+        RowGroups {
             file: self.file().into(),
             name: "row".into(),
             labels: (1..=self.rows()).map(|row| row.to_string()).collect(),
@@ -189,7 +189,7 @@ impl Table {
     /// If a combination has two rows or none, or a key is of another table.
     pub fn rows_by<const N: usize>(
         &self,
-        keys: [&Groups; N],
+        keys: [&RowGroups; N],
     ) -> Result<Array<usize, Dim<[usize; N]>>>
     where
         Dim<[usize; N]>: Dimension,
@@ -230,7 +230,7 @@ impl Table {
     /// If a key or the values are of another table.
     pub fn sum_by<const N: usize>(
         &self,
-        keys: [&Groups; N],
+        keys: [&RowGroups; N],
         values: &[f64],
     ) -> Result<Array<f64, Dim<[usize; N]>>>
     where
@@ -245,7 +245,7 @@ impl Table {
         Ok(sums)
     }
 
-    fn filled<T: Clone, D: Dimension>(&self, keys: &[&Groups], value: T) -> Result<Array<T, D>> {
+    fn filled<T: Clone, D: Dimension>(&self, keys: &[&RowGroups], value: T) -> Result<Array<T, D>> {
         let mut shape = D::zeros(keys.len());
         for (axis, key) in keys.iter().enumerate() {
             check::length(&key.name, key.of_rows.len(), self.rows())?;
@@ -262,12 +262,12 @@ impl Table {
     }
 }
 
-fn cell_of(keys: &[&Groups], row: usize) -> usize {
+fn cell_of(keys: &[&RowGroups], row: usize) -> usize {
     keys.iter()
         .fold(0, |cell, key| cell * key.labels.len() + key.of_rows[row])
 }
 
-fn describe(keys: &[&Groups], mut cell: usize) -> String {
+fn describe(keys: &[&RowGroups], mut cell: usize) -> String {
     let mut parts: Vec<String> = Vec::new();
     for key in keys.iter().rev() {
         let label = quoted(&key.labels[cell % key.labels.len()]);

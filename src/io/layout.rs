@@ -10,11 +10,11 @@ use crate::error::Result;
 /// The header stands within this many rows of the top, and footnotes of the bottom.
 pub(super) const MARGIN: usize = 50;
 
-/// The columns' names, and a note on each row that was set aside below the data.
+/// The columns' names, and a warning on each row that was set aside below the data.
 #[derive(Debug, Default)]
 pub(super) struct Layout {
     pub(super) names: Vec<String>,
-    pub(super) notes: Vec<String>,
+    pub(super) warnings: Vec<String>,
 }
 
 /// Leaves only the data in `grid`. A workbook has no `separator`, and its rows may end early.
@@ -29,7 +29,7 @@ pub(super) fn arrange(grid: &mut Grid, separator: Option<char>) -> Result<Layout
     let header = grid.rows[position];
     grid.rows.drain(..=position);
     let mut names: Vec<String> = grid.cells(header).map(String::from).collect();
-    let notes = remove_footer(grid);
+    let warnings = remove_footer(grid);
     if grid.rows.is_empty() {
         return Err(invalid(
             &grid.file,
@@ -43,7 +43,7 @@ pub(super) fn arrange(grid: &mut Grid, separator: Option<char>) -> Result<Layout
         }
         check_widths(grid, &names, header)?;
     }
-    Ok(Layout { names, notes })
+    Ok(Layout { names, warnings })
 }
 
 fn starts_as_number(cell: &str) -> bool {

@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | Read CSV, TSV, xlsx, GeoJSON or a shapefile | [`Table::read`], or a [`Reader`] to settle what a file leaves open |
 //! | Find a column by name, or by its usual names | [`Table::column`], [`Table::find`] |
-//! | Join files by id; arrange long form by strata or periods | [`Groups`], [`Table::rows_by`], [`Table::sum_by`] |
+//! | Join files by id; arrange long form by strata or periods | [`RowGroups`], [`Table::rows_by`], [`Table::sum_by`] |
 //! | Get polygons and centroids | [`Table::boundaries`] |
 //! | Read or write neighbours | [`Reader::gal`], [`to_gal`] |
 //! | Run an analysis from SaTScan's files | [`satscan`] |
@@ -53,7 +53,7 @@ mod write;
 pub use column::Column;
 pub use dates::DateOrder;
 pub use gal::to_gal;
-pub use groups::Groups;
+pub use groups::RowGroups;
 pub use numbers::Decimal;
 pub use periods::TimeUnit;
 pub use reader::Reader;

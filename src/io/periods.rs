@@ -4,7 +4,7 @@ use jiff::civil::Date;
 
 use super::column::Column;
 use super::dates::{self, DateOrder, Span};
-use super::groups::{Groups, distinct};
+use super::groups::{RowGroups, distinct};
 use super::source::too_many;
 use crate::error::Result;
 
@@ -39,7 +39,7 @@ impl Column<'_> {
     /// # Errors
     /// If a cell is none of these, day and month cannot be told apart, or the times are not
     /// evenly spaced.
-    pub fn periods(&self) -> Result<Groups> {
+    pub fn periods(&self) -> Result<RowGroups> {
         let (span, times) = match self.times()? {
             Times::Numbers(numbers) => (None, numbers),
             Times::Dates(span, dates) => {
@@ -82,7 +82,7 @@ impl Column<'_> {
             let row = of_rows.iter().position(|&period| period == before + 1);
             return Err(self.invalid(row.unwrap_or_default(), problem));
         }
-        let mut groups = Groups::new(
+        let mut groups = RowGroups::new(
             self,
             sorted.iter().map(|&time| label(time)).collect(),
             of_rows,
@@ -104,7 +104,7 @@ impl Column<'_> {
     /// # Errors
     /// If a cell is no time, day and month cannot be told apart, the times are coarser than the
     /// unit, or there would be over 100,000 periods.
-    pub fn gathered(&self, unit: Option<TimeUnit>) -> Result<Groups> {
+    pub fn gathered(&self, unit: Option<TimeUnit>) -> Result<RowGroups> {
         let wanted = unit.map(|unit| match unit {
             TimeUnit::Day => Span::Day,
             TimeUnit::Week => Span::Week,
@@ -157,7 +157,7 @@ impl Column<'_> {
             .iter()
             .map(|index| (index - first) as usize)
             .collect();
-        let mut groups = Groups::new(self, (first..=last).map(label).collect(), of_rows);
+        let mut groups = RowGroups::new(self, (first..=last).map(label).collect(), of_rows);
         groups.days = span.map(|span| (first..=last).map(|index| days(span, index, 1)).collect());
         Ok(groups)
     }

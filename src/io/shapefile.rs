@@ -61,8 +61,8 @@ pub(super) fn read(
     grid.file = file;
     let take = |line: usize| std::mem::replace(&mut shapes[line - 1], Shape::Other);
     let of_rows = grid.rows.iter().map(|row| row.line()).map(take).collect();
-    let (notes, crs) = (Vec::new(), text_beside("prj")?);
-    Ok((grid, Layout { names, notes }, Shapes { of_rows, crs }))
+    let (warnings, crs) = (Vec::new(), text_beside("prj")?);
+    Ok((grid, Layout { names, warnings }, Shapes { of_rows, crs }))
 }
 
 /// What a `.cpg` says, as in `UTF-8`, `1252` or `ANSI 1251`.

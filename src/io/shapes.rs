@@ -1,6 +1,6 @@
 //! The geometry that comes with a table read from a map file, and its coordinate system.
 
-use super::groups::Groups;
+use super::groups::RowGroups;
 use super::source::quoted;
 use super::table::Table;
 use crate::error::{Error, Result};
@@ -85,7 +85,7 @@ impl Table {
     /// # Errors
     /// If a row has no polygon, the file does not say what its coordinates mean, or they are
     /// impossible.
-    pub fn boundaries(&self, areas: &Groups) -> Result<Boundaries> {
+    pub fn boundaries(&self, areas: &RowGroups) -> Result<Boundaries> {
         let (system, shapes) = self.geometry(areas)?;
         let mut pieces: Vec<Vec<&[Polygon]>> = vec![Vec::new(); areas.labels().len()];
         for (row, (shape, &area)) in shapes.iter().zip(areas.of_rows()).enumerate() {
@@ -114,7 +114,7 @@ impl Table {
     ///
     /// # Errors
     /// As [`Table::boundaries`], or if rows that share an id stand at different points.
-    pub fn locations(&self, areas: &Groups) -> Result<Locations> {
+    pub fn locations(&self, areas: &RowGroups) -> Result<Locations> {
         if self.has_polygons() {
             return self.boundaries(areas)?.centroids();
         }
@@ -150,7 +150,7 @@ impl Table {
             .with_ids(areas.labels())
     }
 
-    fn geometry(&self, areas: &Groups) -> Result<(CoordinateSystem, &[Shape])> {
+    fn geometry(&self, areas: &RowGroups) -> Result<(CoordinateSystem, &[Shape])> {
         crate::check::length("ids", areas.of_rows().len(), self.rows())?;
         let Some(shapes) = &self.shapes else {
             return Err(self.invalid(
@@ -168,7 +168,7 @@ impl Table {
         Ok((system, &shapes.of_rows))
     }
 
-    fn misplaced(&self, areas: &Groups, row: usize, fault: &str) -> Error {
+    fn misplaced(&self, areas: &RowGroups, row: usize, fault: &str) -> Error {
         let id = quoted(&areas.labels()[areas.of_rows()[row]]);
         self.invalid(Some(row), None, format!("area {id} {fault}"))
     }

@@ -32,7 +32,7 @@ pub struct Table {
     pub(super) separator: Option<char>,
     pub(super) shapes: Option<Shapes>,
     names: Vec<String>,
-    notes: Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl fmt::Debug for Table {
@@ -55,14 +55,14 @@ impl Table {
         Reader::new().table(path)
     }
 
-    pub(super) fn new(reader: &Reader, grid: Grid, Layout { names, notes }: Layout) -> Self {
+    pub(super) fn new(reader: &Reader, grid: Grid, Layout { names, warnings }: Layout) -> Self {
         Self {
             grid,
             reader: reader.clone(),
             separator: None,
             shapes: None,
             names,
-            notes,
+            warnings,
         }
     }
 
@@ -87,8 +87,8 @@ impl Table {
     }
 
     /// What the reader set aside and the user should know of, such as a last row of totals.
-    pub fn notes(&self) -> &[String] {
-        &self.notes
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The column with this name, or else the one that differs from it only in letter case,

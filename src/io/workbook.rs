@@ -22,7 +22,7 @@ pub(super) fn is_one(bytes: &[u8]) -> bool {
 pub(super) fn read(file: &str, bytes: &[u8], sheet: Option<&str>) -> Result<(Grid, Layout)> {
     check_unpacked_size(file, bytes)?;
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(file, error))?;
-    let (name, note) = choose_sheet(file, &mut book, sheet)?;
+    let (name, warning) = choose_sheet(file, &mut book, sheet)?;
     let mut cells = book
         .worksheet_cells_reader(&name)
         .map_err(|error| damaged(file, error))?;
@@ -55,7 +55,7 @@ pub(super) fn read(file: &str, bytes: &[u8], sheet: Option<&str>) -> Result<(Gri
     }
     grid.end_row_unless_empty(line)?;
     let mut layout = layout::arrange(&mut grid, None)?;
-    layout.notes.extend(note);
+    layout.warnings.extend(warning);
     Ok((grid, layout))
 }
 
@@ -94,7 +94,7 @@ fn check_unpacked_size(file: &str, bytes: &[u8]) -> Result<()> {
 }
 
 /// The sheet that is named, else the only one with data, else the only one with columns of the
-/// usual names. That last choice comes with a note.
+/// usual names. That last choice comes with a warning.
 fn choose_sheet(
     file: &str,
     book: &mut Book<'_>,
@@ -131,12 +131,12 @@ fn choose_sheet(
     let problem = match (&filled[..], &likely[..]) {
         ([only], _) => return Ok((only.clone(), None)),
         (_, &[only]) => {
-            let note = format!(
+            let warning = format!(
                 "{file}: of the sheets {}, only {} is read",
                 list(&filled),
                 quoted(only)
             );
-            return Ok((only.clone(), Some(note)));
+            return Ok((only.clone(), Some(warning)));
         }
         ([], _) => "the workbook is empty; it needs a header and a row of data".into(),
         _ => format!(

@@ -1,5 +1,7 @@
 //! Maps with a cluster planted in them.
 
+use std::borrow::Borrow;
+
 use super::NullModel;
 use super::bernoulli::Bernoulli;
 use super::discrete::Discrete;
@@ -44,9 +46,14 @@ impl Planted {
     /// # Errors
     /// If an index is not an area's, the areas hold none or all of the baseline, or the relative
     /// risk is not from 1e-6 to 1e6.
-    pub fn new(study: &Study, areas: &[usize], relative_risk: f64) -> Result<Self> {
+    pub fn new(
+        study: &Study,
+        areas: impl IntoIterator<Item: Borrow<usize>>,
+        relative_risk: f64,
+    ) -> Result<Self> {
+        let areas: Vec<usize> = areas.into_iter().map(|area| *area.borrow()).collect();
         let cells = Cells::of(study);
-        Self::in_cells(&cells, &cells.mask(areas, None)?, relative_risk)
+        Self::in_cells(&cells, &cells.mask(&areas, None)?, relative_risk)
     }
 
     /// `inside` has one entry for each baseline. Among categories, the last one's odds change.

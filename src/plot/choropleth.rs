@@ -17,7 +17,7 @@ use crate::error::Result;
 /// use episcan::rates::Smr;
 ///
 /// let study = datasets::north_carolina()?.study()?;
-/// let ratios = Smr::of_study(&study).run()?.ratios();
+/// let ratios = Smr::of(&study).run()?.ratios();
 /// let map = Choropleth::with_gaps(study.locations(), &ratios)
 ///     .title("Sudden infant deaths, 1974-78")
 ///     .label("Observed over expected")

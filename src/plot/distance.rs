@@ -209,7 +209,7 @@ impl<'a> DistanceRisk<'a> {
             rings().map(|r| r.cases),
             rings().map(|r| r.expected),
         )?;
-        let ratios = Smr::of_study(&study).run()?.areas;
+        let ratios = Smr::of(&study).run()?.areas;
         Ok(rings()
             .zip(ratios)
             .filter_map(|(ring, ratio)| Some((ring, ratio.smr?)))

@@ -1,6 +1,6 @@
 //! The path of Markov chains.
 
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, AsArray, Ix2};
 
 use super::Figure;
 use super::chart::{self, Axis, Frame};
@@ -31,9 +31,9 @@ pub struct Trace<'a> {
 
 impl<'a> Trace<'a> {
     /// From a table with a row for each chain and a column for each draw.
-    pub fn new(draws: ArrayView2<'a, f64>) -> Self {
+    pub fn new(draws: impl AsArray<'a, f64, Ix2>) -> Self {
         Self {
-            draws,
+            draws: draws.into(),
             title: String::new(),
             label: String::new(),
         }

@@ -5,7 +5,7 @@
 //! | How common is the disease in each area? | [`Rates::crude`] |
 //! | How common would it be if every area had the same age and sex structure? | [`Rates::direct`] |
 //! | Has an area more cases than its structure predicts? | [`Smr::indirect`] |
-//! | The same, with expected counts already at hand | [`Smr::of_study`] |
+//! | The same, with expected counts already at hand | [`Smr::of`] |
 //!
 //! The expected counts of an indirect standardisation adjust any scan, test or model:
 //!

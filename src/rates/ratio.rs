@@ -29,7 +29,7 @@ use crate::text::{self, TextTable};
 /// use episcan::rates::Smr;
 ///
 /// let study = datasets::north_carolina()?.study()?;
-/// let smr = Smr::of_study(&study).run()?;
+/// let smr = Smr::of(&study).run()?;
 /// let anson = smr.areas.iter().find(|area| area.id == "37007").unwrap();
 /// assert!(anson.smr.unwrap().lower > 2.5);
 /// # Ok::<(), episcan::Error>(())
@@ -57,21 +57,21 @@ impl<'a> Smr<'a> {
             false => 0.0,
         };
         let rates = cases.iter().zip(&people).map(rate).collect();
-        Self::of(Source::Strata(strata, Standard::Internal, rates))
+        Self::new(Source::Strata(strata, Standard::Internal, rates))
     }
 
     /// Against external rates: cases per person in each stratum, over the same span of time.
     pub fn indirect_to(strata: &'a Strata, rates: impl IntoIterator<Item: Borrow<f64>>) -> Self {
         let rates = check::collect(rates);
-        Self::of(Source::Strata(strata, Standard::External, rates))
+        Self::new(Source::Strata(strata, Standard::External, rates))
     }
 
     /// Against a study's expected counts as they were given, or else against its overall rate.
-    pub fn of_study(study: &'a Study) -> Self {
-        Self::of(Source::Study(study))
+    pub fn of(study: &'a Study) -> Self {
+        Self::new(Source::Study(study))
     }
 
-    fn of(source: Source<'a>) -> Self {
+    fn new(source: Source<'a>) -> Self {
         let level = 0.95;
         Self { source, level }
     }

@@ -1,9 +1,8 @@
 //! Cases and people by area and stratum.
 
 use std::borrow::Borrow;
-use std::collections::HashMap;
 
-use ndarray::{Array1, Array2, ArrayView2, Axis};
+use ndarray::{Array1, Array2, ArrayView2, AsArray, Axis, Ix2};
 
 use crate::check;
 use crate::error::{Area, Error, Result};
@@ -17,7 +16,7 @@ pub struct Strata {
     cases: Array2<f64>,
     population: Array2<f64>,
     ids: Option<Vec<String>>,
-    names: Vec<String>,
+    labels: Vec<String>,
 }
 
 impl Strata {
@@ -26,32 +25,31 @@ impl Strata {
     /// # Errors
     /// If the shapes differ, a value is negative or not finite, a cell has cases but no
     /// population, or the whole map has no population.
-    pub fn new(cases: ArrayView2<'_, f64>, population: ArrayView2<'_, f64>) -> Result<Self> {
-        let names = (0..cases.ncols()).map(|stratum| stratum.to_string());
-        Self::checked(None, names.collect(), cases, population)
+    pub fn new<'a, 'b>(
+        cases: impl AsArray<'a, f64, Ix2>,
+        population: impl AsArray<'b, f64, Ix2>,
+    ) -> Result<Self> {
+        let (cases, population) = (cases.into(), population.into());
+        let labels = (0..cases.ncols()).map(|stratum| stratum.to_string());
+        Self::checked(None, labels.collect(), cases, population)
     }
 
-    /// As [`Strata::new`], with an id for each area and a name for each stratum.
+    /// As [`Strata::new`], with an id for each area and a label for each stratum.
     ///
     /// # Errors
-    /// As [`Strata::new`], or if an id or a name is missing, or an id is repeated.
-    pub fn named(
+    /// As [`Strata::new`], or if an id or a label is missing, or an id is repeated.
+    pub fn named<'a, 'b>(
         ids: impl IntoIterator<Item: ToString>,
-        names: impl IntoIterator<Item: ToString>,
-        cases: ArrayView2<'_, f64>,
-        population: ArrayView2<'_, f64>,
+        labels: impl IntoIterator<Item: ToString>,
+        cases: impl AsArray<'a, f64, Ix2>,
+        population: impl AsArray<'b, f64, Ix2>,
     ) -> Result<Self> {
+        let (cases, population) = (cases.into(), population.into());
         let ids: Vec<String> = ids.into_iter().map(|id| id.to_string()).collect();
         check::length("ids", ids.len(), cases.nrows())?;
-        let mut seen: HashMap<&str, usize> = HashMap::with_capacity(ids.len());
-        for (second, id) in ids.iter().enumerate() {
-            if let Some(first) = seen.insert(id, second) {
-                let id = id.clone();
-                return Err(Error::RepeatedId { id, first, second });
-            }
-        }
-        let names = names.into_iter().map(|name| name.to_string()).collect();
-        Self::checked(Some(ids), names, cases, population)
+        check::distinct(&ids)?;
+        let labels = labels.into_iter().map(|name| name.to_string()).collect();
+        Self::checked(Some(ids), labels, cases, population)
     }
 
     /// One stratum that holds everybody, for crude rates.
@@ -69,7 +67,7 @@ impl Strata {
 
     fn checked(
         ids: Option<Vec<String>>,
-        names: Vec<String>,
+        labels: Vec<String>,
         cases: ArrayView2<'_, f64>,
         population: ArrayView2<'_, f64>,
     ) -> Result<Self> {
@@ -78,12 +76,12 @@ impl Strata {
         check::at_least("the number of strata", strata, 1)?;
         check::length("each stratum's population", population.nrows(), areas)?;
         check::length("each area's population", population.ncols(), strata)?;
-        check::length("the strata's names", names.len(), strata)?;
+        check::length("the strata's labels", labels.len(), strata)?;
         let table = Self {
             cases: cases.as_standard_layout().into_owned(),
             population: population.as_standard_layout().into_owned(),
             ids,
-            names,
+            labels,
         };
         (0..strata)
             .try_for_each(|stratum| table.check_stratum(stratum))
@@ -95,7 +93,7 @@ impl Strata {
     fn check_stratum(&self, stratum: usize) -> Result<()> {
         let within = match self.strata() {
             1 => String::new(),
-            _ => format!(" in stratum {:?}", self.names[stratum]),
+            _ => format!(" in stratum {:?}", self.labels[stratum]),
         };
         let cases = self.cases.column(stratum).to_vec();
         let people = self.population.column(stratum).to_vec();
@@ -114,7 +112,7 @@ impl Strata {
     /// Checks a setting that has one amount for each stratum.
     pub(super) fn check_standard(&self, what: &str, values: &[f64]) -> Result<()> {
         check::length(what, values.len(), self.strata())?;
-        for (name, &value) in self.names.iter().zip(values) {
+        for (name, &value) in self.labels.iter().zip(values) {
             if !(0.0..=check::LARGEST_COUNT).contains(&value) {
                 let setting = format!("{what} of stratum {name:?}");
                 return Err(Error::invalid_setting(setting, value, "from 0 to 9e15"));
@@ -149,8 +147,8 @@ impl Strata {
     }
 
     /// Each stratum's name, or else its index as text.
-    pub fn names(&self) -> &[String] {
-        &self.names
+    pub fn labels(&self) -> &[String] {
+        &self.labels
     }
 
     pub(super) fn area(&self, index: usize) -> Area {

@@ -64,7 +64,7 @@ impl Observations {
             values,
             weights: Vec::new(),
         };
-        observations.weighted(weights)
+        observations.with_weights(weights)
     }
 
     /// Each area's observed over expected cases, weighted by the expected.
@@ -91,7 +91,7 @@ impl Observations {
         let expected = super::empirical_bayes::expected(study)?;
         let pairs = study.cases().iter().zip(expected);
         let values = pairs.map(|(&y, &e)| (e > 0.0).then(|| value(y, e)));
-        Self::with_gaps(study.locations().clone(), values)?.weighted(expected)
+        Self::with_gaps(study.locations().clone(), values)?.with_weights(expected)
     }
 
     /// The same values with these weights.
@@ -99,7 +99,7 @@ impl Observations {
     /// # Errors
     /// If there is not one weight for each area, one is negative or not finite, or no area has
     /// both a value and a weight.
-    pub fn weighted(mut self, weights: impl IntoIterator<Item: Borrow<f64>>) -> Result<Self> {
+    pub fn with_weights(mut self, weights: impl IntoIterator<Item: Borrow<f64>>) -> Result<Self> {
         self.weights = check::collect(weights);
         check::length("weights", self.weights.len(), self.areas())?;
         check::amounts("the weight", &self.weights).map_err(|e| self.locations.name(e))?;

@@ -121,7 +121,7 @@ fn collinear_covariates() {
         .unwrap()
         .with_changing_covariate("year", years.view());
     assert_refused(
-        Model::ufrgs_1(),
+        Model::ufrgs1(),
         &data.unwrap(),
         &["\"trend\"", "collinear", "\"year\""],
     );
@@ -188,14 +188,14 @@ fn bad_periods() {
         &["2002 to 2004", "missing counts"],
     );
     assert_says(panel(&["2002", "2001"]), &["2002 to 2001", "order"]);
-    assert_refused(Model::ufrgs_2(), &usual(), &["one period"]);
+    assert_refused(Model::ufrgs2(), &usual(), &["one period"]);
 }
 
 #[test]
 fn models_that_do_not_suit_the_data_or_the_method() {
     let years = panel(&["2001", "2002"]).unwrap();
     assert_says(
-        Laplace::new().fit(&Model::ufrgs_3(), &years),
+        Laplace::new().fit(&Model::ufrgs3(), &years),
         &["ufrgs3", "not linear", "MCMC"],
     );
     let bare = Observations::new(Expected, IDS, [3.0; 4], [4.0; 4]).unwrap();
@@ -212,11 +212,7 @@ fn models_that_do_not_suit_the_data_or_the_method() {
         &years,
         &["twice"],
     );
-    assert_refused(
-        Model::ufrgs_1().forecast(usize::MAX),
-        &years,
-        &["too large"],
-    );
+    assert_refused(Model::ufrgs1().forecast(usize::MAX), &years, &["too large"]);
 
     let at = |points: [[f64; 2]; 4]| {
         usual()

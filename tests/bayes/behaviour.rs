@@ -16,7 +16,7 @@ use crate::simulation::{Part, World, planted};
 
 pub fn counties() -> Observations {
     let nc = north_carolina().unwrap();
-    Observations::from_study(&nc.study().unwrap())
+    Observations::of(&nc.study().unwrap())
         .unwrap()
         .with_neighbours(&nc.neighbours)
         .unwrap()
@@ -181,6 +181,20 @@ fn the_sampler_converges_where_two_terms_compete() {
 }
 
 #[test]
+fn a_panel_fits_as_its_arrays_do() {
+    let cases = episcan::ndarray::array![[3.0, 9.0], [5.0, 4.0]];
+    let people = episcan::ndarray::array![[100.0, 120.0], [300.0, 250.0]];
+    let places = episcan::Locations::planar([[0.0, 0.0], [1.0, 0.0]]).unwrap();
+    let panel = episcan::study::Panel::new(Baseline::Population, places, &cases, &people).unwrap();
+    let arrays = Observations::panel(Baseline::Population, [0, 1], [1, 2], &cases, &people);
+    let fit = |data: Observations| laplace(&Model::new("line", [Term::trend()]), &data);
+    assert_eq!(
+        fit(Observations::of_panel(&panel).unwrap()),
+        fit(arrays.unwrap())
+    );
+}
+
+#[test]
 fn forecasts_are_labelled_after_the_last_period() {
     let next = |periods: &[&str]| {
         let table = Array2::from_elem((2, periods.len()), 5.0);
@@ -213,11 +227,11 @@ fn a_fit_can_be_cancelled() {
     };
     let (model, data) = (Model::bym2(), counties());
     assert!(matches!(
-        Mcmc::new().progress(stop).fit(&model, &data),
+        Mcmc::new().on_progress(stop).fit(&model, &data),
         Err(Error::Cancelled)
     ));
     assert!(matches!(
-        Laplace::new().progress(stop).fit(&model, &data),
+        Laplace::new().on_progress(stop).fit(&model, &data),
         Err(Error::Cancelled)
     ));
 }
@@ -333,7 +347,7 @@ fn the_comparison_prefers_the_model_that_made_the_data() {
     let parts = [Part::Car("sd_level"), Part::Trend, Part::CarSlopes];
     let (data, _) = World::new(6, 6, 30.0).simulate(&parts, 5, 1, &planted);
     let fits =
-        [Model::bym2(), Model::ufrgs_2(), Model::xia_carlin()].map(|model| laplace(&model, &data));
+        [Model::bym2(), Model::ufrgs2(), Model::xia_carlin()].map(|model| laplace(&model, &data));
     let table = Comparison::of(&fits).unwrap();
     assert_eq!(
         (table.models[0].index, table.models[0].dic_difference),

@@ -193,7 +193,7 @@ fn model_3_converges_at_the_size_of_its_study() {
     };
     let (data, truth) = world.simulate(&[Part::Car("sd_level"), Part::ScaledWalk], 4, 1, &plant);
     assert_eq!(data.areas(), 496);
-    let fit = Mcmc::new().fit(&Model::ufrgs_3(), &data).unwrap();
+    let fit = Mcmc::new().fit(&Model::ufrgs3(), &data).unwrap();
     let rhats = fit
         .areas
         .iter()

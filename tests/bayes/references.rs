@@ -17,7 +17,7 @@ fn scotland(graph: &str) -> Observations {
         table.numbers("expected"),
     );
     let neighbours = table.neighbours(shared(&format!("data/scotland/{graph}.gal")));
-    let data = Observations::from_study(&study.unwrap()).unwrap();
+    let data = Observations::of(&study.unwrap()).unwrap();
     let data = data
         .with_covariate("outdoor", table.numbers("outdoor"))
         .unwrap();
@@ -123,7 +123,7 @@ fn check(name: &str, model: Model, data: Observations) {
 #[test]
 #[ignore = "needs EPISCAN_REFERENCE"]
 fn north_carolina_lognormal() {
-    let data = Observations::from_study(&north_carolina().unwrap().study().unwrap()).unwrap();
+    let data = Observations::of(&north_carolina().unwrap().study().unwrap()).unwrap();
     check(
         "north-carolina-lognormal",
         Model::lognormal().prior(Prior::gamma(0.5, 0.0005)),
@@ -141,7 +141,7 @@ fn north_carolina_binomial() {
         .iter()
         .zip(&nc.births_74)
         .map(|(some, all)| some / all);
-    let data = Observations::from_study(&study)
+    let data = Observations::of(&study)
         .unwrap()
         .with_covariate("nonwhite", nonwhite)
         .unwrap();
@@ -174,7 +174,7 @@ fn scotland_bym2_with_islands() {
 fn glasgow_independent_trends() {
     check(
         "glasgow-trend-iid",
-        Model::ufrgs_1().prior(Prior::gamma(0.001, 0.001)),
+        Model::ufrgs1().prior(Prior::gamma(0.001, 0.001)),
         glasgow(),
     );
 }
@@ -184,7 +184,7 @@ fn glasgow_independent_trends() {
 fn glasgow_car_trends() {
     check(
         "glasgow-trend-car",
-        Model::ufrgs_2().prior(Prior::gamma(0.001, 0.001)),
+        Model::ufrgs2().prior(Prior::gamma(0.001, 0.001)),
         glasgow(),
     );
 }
@@ -199,7 +199,7 @@ fn laplace_agrees_with_the_sampler_on_the_sparse_counts_of_minas_gerais() {
         table.numbers("population"),
     );
     let neighbours = table.neighbours(shared("data/minas-gerais/areas.gal"));
-    let data = Observations::from_study(&study.unwrap())
+    let data = Observations::of(&study.unwrap())
         .unwrap()
         .with_neighbours(&neighbours)
         .unwrap();

@@ -168,9 +168,10 @@ fn each_source_repeats_the_single_tests_and_combines_them() {
 fn a_skewed_score_says_that_its_normal_p_value_is_too_small() {
     let cases = (0..40).map(|area| if area < 4 { 6.0 } else { 2.0 });
     let study = Study::poisson(line(40), cases, [1.0; 40]).unwrap();
-    let notes = |test: episcan::Result<Score>| test.unwrap().summary().unwrap().notes;
+    let warnings = |test: episcan::Result<Score>| test.unwrap().summary().unwrap().warnings;
     assert!(
-        notes(Score::new(&study, [[0.9, 0.0]], Exposure::InverseDistance))[0].contains("too small")
+        warnings(Score::new(&study, [[0.9, 0.0]], Exposure::InverseDistance))[0]
+            .contains("too small")
     );
-    assert!(notes(Score::with_exposures(&study, (0..40).rev().map(f64::from))).is_empty());
+    assert!(warnings(Score::with_exposures(&study, (0..40).rev().map(f64::from))).is_empty());
 }

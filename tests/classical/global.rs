@@ -257,18 +257,20 @@ fn the_default_scales_run_from_half_a_gap_to_a_quarter_of_the_width() {
 
 #[test]
 fn unreliable_asymptotic_p_values_carry_a_note() {
-    let notes = |cases: [f64; 3]| {
+    let warnings = |cases: [f64; 3]| {
         let study = Study::poisson(line(3), cases, [1.0; 3]).unwrap();
         LikelihoodRatio::new(&study)
             .unwrap()
             .summary()
             .unwrap()
-            .notes
+            .warnings
     };
-    assert!(notes([1.0, 2.0, 9.0])[0].contains("under 5") && notes([4.0, 3.0, 9.0]).is_empty());
+    assert!(
+        warnings([1.0, 2.0, 9.0])[0].contains("under 5") && warnings([4.0, 3.0, 9.0]).is_empty()
+    );
     let study = awkward(0);
     let weights = Weights::binary(&Neighbours::nearest(study.locations(), 3).unwrap());
     let moran = Moran::new(&study, &weights).unwrap();
-    assert!(moran.summary().unwrap().notes[0].contains("asymptotic"));
-    assert!(moran.permuting().summary().unwrap().notes[0].contains("permuting"));
+    assert!(moran.summary().unwrap().warnings[0].contains("asymptotic"));
+    assert!(moran.permuting().summary().unwrap().warnings[0].contains("permuting"));
 }

@@ -191,7 +191,7 @@ fn each_smoother_gives_what_the_library_gives() {
         Observations::log_ratios(&study).unwrap(),
     );
     let births = Observations::new(counties.locations.clone(), &counties.nonwhite_74).unwrap();
-    let births = births.weighted(&counties.births_74).unwrap();
+    let births = births.with_weights(&counties.births_74).unwrap();
     let kriging = Kriging::new(&logs).correlation(Correlation::Spherical);
     for (options, expected) in [
         (

@@ -43,7 +43,7 @@ fn with_panel([early, late]: [&str; 2]) -> Folder {
 #[test]
 fn the_default_is_the_librarys_bym2_whatever_the_threads() {
     let (dir, nc) = (Folder::with_examples(), north_carolina().unwrap());
-    let data = Observations::from_study(&nc.study().unwrap())
+    let data = Observations::of(&nc.study().unwrap())
         .unwrap()
         .with_neighbours(&nc.neighbours)
         .unwrap();
@@ -112,7 +112,7 @@ fn every_option_of_a_model_reaches_it() {
         .predict_at(towns.points());
     let study = Study::bernoulli(nc.locations, &nc.deaths_74, &nc.births_74).unwrap();
     let mut expected = Laplace::new()
-        .fit(&model, &Observations::from_study(&study).unwrap())
+        .fit(&model, &Observations::of(&study).unwrap())
         .unwrap();
     (expected.predictions[0].id, expected.predictions[1].id) =
         ("Raleigh".into(), "Asheville".into());
@@ -146,7 +146,7 @@ fn a_panel_may_have_years_or_dates_in_any_order() {
         data.with_changing_covariate("nonwhite", table([&nc.nonwhite_74, &nc.nonwhite_79]).view());
     let data = data.unwrap().with_neighbours(&nc.neighbours).unwrap();
     let expected = Laplace::new()
-        .fit(&Model::ufrgs_2().forecast(1), &data)
+        .fit(&Model::ufrgs2().forecast(1), &data)
         .unwrap();
     let line = format!(
         "map panel.csv {GRAPH} --time when --method laplace --model ufrgs2 --forecast 1 --covariate nonwhite"

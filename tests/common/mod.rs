@@ -1,9 +1,13 @@
 //! Shared by the test programs: the reference folder, plain readers, and Monte Carlo tolerances.
 
+mod stored;
+
 use std::collections::HashMap;
 use std::path::PathBuf;
 
 use episcan::{Locations, Neighbours};
+
+pub use stored::{assert_as_stored, assert_stored, stored_text};
 
 /// A file in the folder named by `EPISCAN_REFERENCE`.
 pub fn shared(path: &str) -> PathBuf {

@@ -17,7 +17,7 @@ fn the_moving_average_of_rates_is_the_pooled_rate() {
     let rates = deaths.iter().zip(births).map(|(y, n)| y / n);
     let data = Observations::new(counties.locations.clone(), rates)
         .unwrap()
-        .weighted(births)
+        .with_weights(births)
         .unwrap();
     let map = MovingAverage::new(&data, &counties.neighbours)
         .run()
@@ -62,7 +62,7 @@ fn head_banging_removes_a_light_spike_and_keeps_edges_and_heavy_spikes() {
         cliff.values()
     );
     let city = (0..81).map(|cell| if cell == 4 * 9 + 2 { 1.5 } else { 1.0 });
-    let spiked = spiked.weighted(city).unwrap();
+    let spiked = spiked.with_weights(city).unwrap();
     let map = HeadBanging::new(&spiked).run().unwrap();
     assert_eq!(map.smoothed(), spiked.values());
     assert!(map.warnings()[0].starts_with("4 of the 81 areas"));
@@ -127,7 +127,7 @@ fn head_banging_matches_its_definition() {
     let expected = literal_pass(tracts.locations.points(), &values, &weights);
     let data = Observations::new(tracts.locations, &values)
         .unwrap()
-        .weighted(weights)
+        .with_weights(weights)
         .unwrap();
     let found = HeadBanging::new(&data).passes(1).run().unwrap().smoothed();
     assert!(expected.iter().zip(&values).filter(|(a, b)| a != b).count() > 50);
@@ -161,7 +161,10 @@ fn bad_values_and_settings_are_named() {
         "with a value",
     );
     let data = Observations::new(points(), [1.0, 2.0]).unwrap();
-    assert_refused(data.clone().weighted([-1.0, 1.0]), "weight of area \"a\"");
+    assert_refused(
+        data.clone().with_weights([-1.0, 1.0]),
+        "weight of area \"a\"",
+    );
     assert_refused(
         HeadBanging::new(&data).angle(f64::NAN).run(),
         "from 90 to 180",

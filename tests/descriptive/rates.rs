@@ -94,7 +94,7 @@ fn exact_intervals_match_r() {
     ] {
         let place = Locations::planar([[0.0, 0.0]]).unwrap();
         let study = Study::standardised(place, [cases], [2.0]).unwrap();
-        let smr = Smr::of_study(&study).run().unwrap().areas[0].smr.unwrap();
+        let smr = Smr::of(&study).run().unwrap().areas[0].smr.unwrap();
         assert_close(2.0 * smr.lower, lower, 1e-9 * lower);
         assert_close(2.0 * smr.upper, upper, 1e-9 * upper);
     }

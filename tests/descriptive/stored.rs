@@ -1,7 +1,5 @@
 //! Results stored by version 1 load in every later release, and the methods still give them.
 
-use std::fmt::Display;
-
 use episcan::ndarray::array;
 use episcan::rates::{Rates, Smr, Strata};
 use episcan::smoothing::{
@@ -12,27 +10,20 @@ use episcan::{Locations, Neighbours, Study};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-/// The file has a line for each of `results`. The last bits of a logarithm differ between
-/// platforms, so a fresh result is compared with its line as both are printed.
+use crate::common::{assert_as_stored, stored_text};
+
+/// The file has a line for each of `results`.
 #[track_caller]
-fn assert_stored<T: Serialize + DeserializeOwned + Display>(
+fn assert_stored<T: Serialize + DeserializeOwned>(
     name: &str,
     results: impl IntoIterator<Item = episcan::Result<T>>,
 ) {
     let results: Vec<T> = results.into_iter().map(Result::unwrap).collect();
-    let path = format!(
-        "{}/tests/descriptive/stored/{name}-1.jsonl",
-        env!("CARGO_MANIFEST_DIR")
-    );
-    let stored = std::fs::read_to_string(path).unwrap();
+    let stored = stored_text(&format!("descriptive/stored/{name}-1.jsonl"));
     assert_eq!(stored.lines().count(), results.len());
     for (line, fresh) in stored.lines().zip(results) {
-        let loaded: T = serde_json::from_str(line).unwrap();
-        assert_eq!(serde_json::to_string(&loaded).unwrap(), line);
-        assert_eq!(loaded.to_string(), fresh.to_string());
-        let later = line.replacen("\"format_version\":1", "\"format_version\":2", 1);
-        let error = serde_json::from_str::<T>(&later).err().unwrap();
-        assert!(error.to_string().contains("upgrade episcan"));
+        // Iterative fits magnify a difference in the last bit of a logarithm.
+        assert_as_stored(line, fresh, 1e-6);
     }
 }
 

@@ -136,8 +136,8 @@ fn layouts() {
 #[test]
 fn a_row_that_is_set_aside_is_noted() {
     let read = table(format!("{CLEAN}Total,,19,2856316\n")).unwrap();
-    assert!(read.notes()[0].contains("line 4"));
-    assert!(table(CLEAN).unwrap().notes().is_empty());
+    assert!(read.warnings()[0].contains("line 4"));
+    assert!(table(CLEAN).unwrap().warnings().is_empty());
 }
 
 #[test]

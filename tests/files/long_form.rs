@@ -1,11 +1,11 @@
 //! Joins by id, strata, periods and line lists.
 
-use episcan::io::{DateOrder, Groups, Reader, TimeUnit};
+use episcan::io::{DateOrder, Reader, RowGroups, TimeUnit};
 use episcan::ndarray::array;
 
 use crate::samples::{assert_refused, table};
 
-fn periods(reader: Reader, times: &[&str]) -> episcan::Result<Groups> {
+fn periods(reader: Reader, times: &[&str]) -> episcan::Result<RowGroups> {
     let rows: String = times.iter().map(|time| format!("a;{time}\n")).collect();
     reader
         .table_from_bytes("a", format!("id;time\n{rows}").as_bytes())?

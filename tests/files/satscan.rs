@@ -162,7 +162,7 @@ fn the_population_runs_straight_between_censuses_and_is_level_outside() {
         [0.0, 2.0, 6.0, 8.0]
     ];
     assert_eq!(analysis.panel().unwrap().baseline(), means / 4.0);
-    assert!(analysis.notes()[0].contains("no line"));
+    assert!(analysis.warnings()[0].contains("no line"));
 }
 
 #[test]
@@ -256,7 +256,7 @@ fn relaxed_checks_leave_lines_out_and_say_so() {
         .load("StudyPeriodCheckType=1 GeographicalCoordinatesCheckType=1")
         .unwrap();
     assert_eq!(analysis.panel().unwrap().totals().total_cases(), 1.0);
-    assert!(analysis.notes()[0].contains("2 lines"));
+    assert!(analysis.warnings()[0].contains("2 lines"));
 }
 
 #[test]

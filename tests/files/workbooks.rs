@@ -40,7 +40,7 @@ fn a_sheet_of_notes_is_passed_over_with_a_note() {
     let sheets = [sheet("Made by|Ana\nDate|#45360@1"), sheet("id|cases\na|#2")];
     let read = table(workbook(&[("Read me", &sheets[0]), ("Data", &sheets[1])])).unwrap();
     assert_eq!(read.column("cases").unwrap().counts().unwrap(), [2.0]);
-    assert!(read.notes()[0].contains("only \"Data\" is read"));
+    assert!(read.warnings()[0].contains("only \"Data\" is read"));
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod power;
 mod references;
 mod samplers;
 mod shapes;
+mod stored;
 
 use episcan::null::ReplicateRng;
 use episcan::rand::RngExt;

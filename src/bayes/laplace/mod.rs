@@ -29,7 +29,7 @@ const MOST_STRAIN: f64 = 0.05;
 ///
 /// It answers what [`Mcmc`](super::Mcmc) answers, with the same summaries, in a small part of the
 /// time and with no seed. Prefer the sampler when you need draws, when the fit warns that its
-/// counts are too sparse, or for [`Model::ufrgs_3`], which is not linear in its field.
+/// counts are too sparse, or for [`Model::ufrgs3`], which is not linear in its field.
 ///
 /// Given the hyperparameters θ, the field's posterior is approximated by a Gaussian at its mode.
 /// The next terms of that expansion correct each mean and variance, add skewness, and refine
@@ -41,7 +41,7 @@ const MOST_STRAIN: f64 = 0.05;
 /// use episcan::bayes::{Laplace, Model, Observations};
 ///
 /// let tracts = episcan::datasets::new_york()?;
-/// let data = Observations::from_study(&tracts.study()?)?
+/// let data = Observations::of(&tracts.study()?)?
 ///     .with_neighbours(&tracts.neighbours)?
 ///     .with_covariate("exposure", &tracts.exposure)?;
 ///
@@ -72,7 +72,7 @@ impl Laplace {
     /// Calls `callback` as values of θ are visited; their total grows as they are found. It may
     /// cancel the fit by breaking.
     #[must_use]
-    pub fn progress(
+    pub fn on_progress(
         mut self,
         callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
     ) -> Self {

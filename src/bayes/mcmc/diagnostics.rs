@@ -1,6 +1,6 @@
 //! R-hat and effective sample sizes.
 
-use ndarray::ArrayView2;
+use ndarray::{AsArray, Ix2};
 use serde::{Deserialize, Serialize};
 
 use super::autocovariance::Autocovariance;
@@ -21,7 +21,7 @@ pub(super) const FEWEST_DRAWS: usize = 12;
 /// use episcan::bayes::{Diagnostics, Mcmc, Model, Observations};
 /// use episcan::ndarray::Axis;
 ///
-/// let data = Observations::from_study(&episcan::datasets::north_carolina()?.study()?)?;
+/// let data = Observations::of(&episcan::datasets::north_carolina()?.study()?)?;
 /// let fit = Mcmc::new().draws(300).fit(&Model::lognormal(), &data)?;
 /// let risks = fit.draws.unwrap().risks;
 /// let ratio = &risks.index_axis(Axis(2), 0) / &risks.index_axis(Axis(2), 1);
@@ -46,7 +46,8 @@ impl Diagnostics {
     /// # Errors
     /// If there is no chain, a chain has fewer than 12 draws, a draw is not finite, or the chains
     /// do not move.
-    pub fn of(draws: ArrayView2<'_, f64>) -> Result<Self> {
+    pub fn of<'a>(draws: impl AsArray<'a, f64, Ix2>) -> Result<Self> {
+        let draws = draws.into();
         check::at_least("the number of chains", draws.nrows(), 1)?;
         check::at_least(
             "the number of draws in each chain",

@@ -40,7 +40,7 @@ use crate::{check, memory};
 ///
 /// let counties = episcan::datasets::north_carolina()?;
 /// let nonwhite = counties.nonwhite_74.iter().zip(&counties.births_74).map(|(n, all)| n / all);
-/// let data = Observations::from_study(&counties.study()?)?
+/// let data = Observations::of(&counties.study()?)?
 ///     .with_neighbours(&counties.neighbours)?
 ///     .with_covariate("nonwhite", nonwhite)?;
 ///
@@ -126,7 +126,7 @@ impl Mcmc {
 
     /// Calls `callback` after each iteration of any chain. It may cancel the fit by breaking.
     #[must_use]
-    pub fn progress(
+    pub fn on_progress(
         mut self,
         callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
     ) -> Self {

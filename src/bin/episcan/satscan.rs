@@ -55,7 +55,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .files()
         .iter()
         .try_for_each(|file| run.reading(file))?;
-    analysis.notes().iter().for_each(|note| run.warn(note));
+    analysis
+        .warnings()
+        .iter()
+        .for_each(|warning| run.warn(warning));
     let scan = arguments
         .clusters
         .into_iter()

@@ -4,7 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::geography::Locations;
 use crate::text::{self, TextTable};
+use crate::zone::Zone;
 
 /// How many circles a printed result lists.
 const SHOWN: usize = 10;
@@ -19,6 +21,8 @@ pub struct Circle {
     pub radius: f64,
     /// The ids of the areas inside. A circle drawn about an area lists that one first.
     pub areas: Vec<String>,
+    /// The same areas' indices.
+    pub indices: Vec<usize>,
     /// The cases inside.
     pub cases: f64,
     /// The cases expected inside.
@@ -32,18 +36,20 @@ pub struct Circle {
 }
 
 impl Circle {
-    /// A circle with no statistic or p-value yet.
+    /// A circle that holds these areas of a map, with no statistic or p-value yet.
     pub fn new(
+        locations: &Locations,
         centre: [f64; 2],
         radius: f64,
-        areas: Vec<String>,
+        indices: Vec<usize>,
         cases: f64,
         expected: f64,
     ) -> Self {
         Self {
             centre,
             radius,
-            areas,
+            areas: indices.iter().map(|&area| locations.id(area)).collect(),
+            indices,
             cases,
             expected,
             local_p_value: None,
@@ -85,6 +91,12 @@ impl Circle {
             0 => Ok(()),
             rest => writeln!(f, "and {rest} more"),
         }
+    }
+}
+
+impl Zone for Circle {
+    fn indices(&self) -> &[usize] {
+        &self.indices
     }
 }
 

@@ -38,7 +38,7 @@ pub struct TestResult<O = f64> {
     /// The places that the test points to, most unusual first.
     pub clusters: Vec<Circle>,
     /// What a reader must know to read the numbers.
-    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
     /// The observed map's outcome, on the scale of `null`, where larger is more extreme.
     pub observed: O,
     /// The replicates' outcomes, with their null model and seed.
@@ -71,7 +71,7 @@ impl<O: Ranked> TestResult<O> {
             settings: summary.settings,
             details: summary.details,
             clusters,
-            notes: summary.notes,
+            warnings: summary.warnings,
             observed,
             null,
         })
@@ -107,7 +107,7 @@ impl<O: Ranked> TestResult<O> {
             settings: self.settings.clone(),
             details: self.details.clone(),
             clusters: self.clusters.clone(),
-            notes: self.notes.clone(),
+            warnings: self.warnings.clone(),
         }
     }
 }

@@ -26,7 +26,7 @@ pub struct TestSummary {
     /// The places that the test points to, most unusual first.
     pub clusters: Vec<Circle>,
     /// What a reader must know to read the numbers.
-    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl TestSummary {
@@ -39,7 +39,7 @@ impl TestSummary {
             settings: BTreeMap::new(),
             details: BTreeMap::new(),
             clusters: Vec::new(),
-            notes: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
@@ -82,8 +82,8 @@ impl TestSummary {
 
     /// Adds a sentence for the reader.
     #[must_use]
-    pub fn note(mut self, note: impl Into<String>) -> Self {
-        self.notes.push(note.into());
+    pub fn warning(mut self, warning: impl Into<String>) -> Self {
+        self.warnings.push(warning.into());
         self
     }
 
@@ -131,7 +131,9 @@ impl TestSummary {
             writeln!(f)?;
             Circle::list(&self.clusters, f)?;
         }
-        self.notes.iter().try_for_each(|note| writeln!(f, "{note}"))
+        self.warnings
+            .iter()
+            .try_for_each(|warning| writeln!(f, "{warning}"))
     }
 }
 

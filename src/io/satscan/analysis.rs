@@ -35,7 +35,7 @@ pub struct Analysis {
     locations: Locations,
     grid: Option<Locations>,
     files: Vec<PathBuf>,
-    notes: Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl Parameters {
@@ -64,14 +64,14 @@ impl Parameters {
         };
         let mut frame = Frame::new(&settings, &locations);
         let data = loader.data(&mut frame, locations.clone())?;
-        let (files, notes) = (loader.files, frame.notes);
+        let (files, warnings) = (loader.files, frame.warnings);
         Ok(Analysis {
             settings,
             data,
             locations,
             grid,
             files,
-            notes,
+            warnings,
         })
     }
 }
@@ -224,7 +224,7 @@ impl Analysis {
     }
 
     /// What the user should know of, such as lines that relaxed checks left out.
-    pub fn notes(&self) -> &[String] {
-        &self.notes
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }

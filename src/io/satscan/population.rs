@@ -62,7 +62,7 @@ impl Population {
         })?;
         frame.note_skipped(file, skipped);
         if frame.settings.space.is_some() {
-            frame.notes.extend(read.absences(file, frame.areas));
+            frame.warnings.extend(read.absences(file, frame.areas));
         }
         Ok(read)
     }

@@ -27,7 +27,7 @@ pub(super) struct Record {
 pub(super) struct Frame<'a> {
     pub(super) settings: &'a Settings,
     pub(super) bounds: Vec<i64>,
-    pub(super) notes: Vec<String>,
+    pub(super) warnings: Vec<String>,
     pub(super) areas: usize,
     /// A purely temporal analysis has no index, and puts every location in its one area.
     index: Option<HashMap<&'a str, usize>>,
@@ -39,7 +39,7 @@ impl<'a> Frame<'a> {
         Self {
             settings,
             bounds: settings.bounds(),
-            notes: Vec::new(),
+            warnings: Vec::new(),
             areas: locations.areas(),
             index: ids.map(|ids| ids.iter().map(String::as_str).zip(0..).collect()),
         }
@@ -101,7 +101,7 @@ impl<'a> Frame<'a> {
 
     pub(super) fn note_skipped(&mut self, file: &Source, lines: usize) {
         if lines > 0 {
-            self.notes.push(format!(
+            self.warnings.push(format!(
                 "{}: {lines} lines with an unknown location or outside the study period are left \
                  out, as the parameter file allows",
                 file.name()

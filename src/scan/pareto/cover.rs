@@ -2,12 +2,14 @@
 //!
 //! Areas go by their rank here, so the active ones of any fraction are the first few.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, i16x32};
 
 use super::circles::Circles;
 
 /// How many centres are worked on at once.
 const BLOCK: usize = 64;
+const HALF: usize = BLOCK / 2;
 
 /// The newest members lie on the rim, so this many of them nearly settle every cover.
 const RIM: usize = 8;
@@ -15,6 +17,17 @@ const RIM: usize = 8;
 #[derive(Debug, Clone, Copy)]
 #[repr(align(64))]
 struct Block([i16; BLOCK]);
+
+impl Block {
+    #[inline(always)]
+    fn halves<S: Simd>(&self, simd: S) -> [i16x32<S>; 2] {
+        let (low, high) = self.0.split_at(HALF);
+        [
+            i16x32::from_slice(simd, low),
+            i16x32::from_slice(simd, high),
+        ]
+    }
+}
 
 /// Lower bounds on the covers of a growing zone, which are tightened only on demand.
 pub(super) struct Cover<'a> {
@@ -94,27 +107,25 @@ impl<'a> Cover<'a> {
         if first == self.counted {
             self.counted = members.len();
         }
-        dispatch!(self.level, _ => self.least_with(&members[first..]))
+        dispatch!(self.level, simd => self.least_with(simd, &members[first..]))
     }
 
     #[inline(always)]
-    fn least_with(&mut self, rims: &[u16]) -> i16 {
-        let (width, mut least) = (self.areas.len().div_ceil(BLOCK), [i16::MAX; BLOCK]);
+    fn least_with<S: Simd>(&mut self, simd: S, rims: &[u16]) -> i16 {
+        let width = self.areas.len().div_ceil(BLOCK);
+        let mut least = i16x32::splat(simd, i16::MAX);
         for (block, (covers, barred)) in self.covers.iter_mut().zip(&self.barred).enumerate() {
-            let mut widest = covers.0;
+            let [mut low, mut high] = covers.halves(simd);
             for &rim in rims {
-                let through = &self.table[usize::from(rim) * width + block].0;
-                widest
-                    .iter_mut()
-                    .zip(through)
-                    .for_each(|(own, code)| *own = (*own).max(*code));
+                let through = self.table[usize::from(rim) * width + block].halves(simd);
+                (low, high) = (low.max(through[0]), high.max(through[1]));
             }
-            covers.0 = widest;
-            for lane in 0..BLOCK {
-                least[lane] = least[lane].min(widest[lane] | barred.0[lane]);
-            }
+            low.store_slice(&mut covers.0[..HALF]);
+            high.store_slice(&mut covers.0[HALF..]);
+            let barred = barred.halves(simd);
+            least = least.min((low | barred[0]).min(high | barred[1]));
         }
-        least.into_iter().fold(i16::MAX, i16::min)
+        least.to_array().into_iter().fold(i16::MAX, i16::min)
     }
 
     /// The exact baseline of the lightest cover, whose `code` has just been

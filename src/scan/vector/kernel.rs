@@ -73,8 +73,8 @@ impl<'a, L: Lane> Kernel<'a, L> {
                 if passed == 0 {
                     break;
                 }
-                let note = &program.notes[stretch.steps.end - rest.len() - 1];
-                self.score(passed, &excesses, note, stretch)?;
+                let warning = &program.warnings[stretch.steps.end - rest.len() - 1];
+                self.score(passed, &excesses, warning, stretch)?;
             }
         }
         Ok(())
@@ -95,7 +95,7 @@ impl<'a, L: Lane> Kernel<'a, L> {
         &mut self,
         mut passed: u64,
         excesses: &Row<L>,
-        note: &Note,
+        warning: &Note,
         stretch: &Stretch,
     ) -> Result<(), Refusal> {
         let (scorer, layout) = (&self.search.scorer, &self.compiler.layout);
@@ -107,15 +107,15 @@ impl<'a, L: Lane> Kernel<'a, L> {
             if excess.abs() > L::LIMIT {
                 return Err(Refusal::Overflow);
             }
-            if note.size == 0 {
+            if warning.size == 0 {
                 continue;
             }
             let excess = if stretch.is_low { -excess } else { excess };
-            let cases = (note.offset + excess as f64) / layout.scale;
+            let cases = (warning.offset + excess as f64) / layout.scale;
             let zone = ScanOutcome {
                 statistic: stretch.weight
-                    * scorer.checked(&scorer.counts(cases, note.baseline, layout.total))?,
-                size: note.size as usize,
+                    * scorer.checked(&scorer.counts(cases, warning.baseline, layout.total))?,
+                size: warning.size as usize,
                 cases,
             };
             if self.best[lane].improve(zone) {

@@ -61,8 +61,8 @@ impl<L: Lane> Pass<L> {
         let whole = || {
             let (mut walk, mut program) = (search.walk(), Program::default());
             program.instructions.reserve((1.25 * path.steps) as usize);
-            program.notes.reserve((1.25 * path.steps) as usize);
-            let within_budget = |program: &mut Program<L>| match program.notes.len() as f64 {
+            program.warnings.reserve((1.25 * path.steps) as usize);
+            let within_budget = |program: &mut Program<L>| match program.warnings.len() as f64 {
                 steps if steps <= 2.0 * KEPT_STEPS => Ok(()),
                 _ => Err(Refusal::Unsuitable),
             };
@@ -156,7 +156,7 @@ impl<L: Lane> Pass<L> {
             for &centre in chunks[task] {
                 self.compiler
                     .compile(search, &mut walk, centre, &mut program, |program| {
-                        if program.notes.len() < CHUNK_STEPS {
+                        if program.warnings.len() < CHUNK_STEPS {
                             Ok(())
                         } else {
                             run(program)

@@ -41,14 +41,14 @@ pub(super) struct Stretch {
 #[derive(Debug, Default)]
 pub(super) struct Program<L> {
     pub(super) instructions: Vec<Instruction<L>>,
-    pub(super) notes: Vec<Note>,
+    pub(super) warnings: Vec<Note>,
     pub(super) stretches: Vec<Stretch>,
 }
 
 impl<L> Program<L> {
     pub(super) fn clear(&mut self) {
         self.instructions.clear();
-        self.notes.clear();
+        self.warnings.clear();
         self.stretches.clear();
     }
 }
@@ -104,7 +104,7 @@ impl Compiler {
         for path in &route.paths {
             for window in &search.windows {
                 for (sign, bounds) in &self.bounds {
-                    let (steps, first) = (route.steps_of(path), program.notes.len());
+                    let (steps, first) = (route.steps_of(path), program.warnings.len());
                     match path.removes {
                         true => {
                             self.write::<L, true>(search, (*sign, bounds), steps, window, program)?
@@ -114,7 +114,7 @@ impl Compiler {
                         }
                     }
                     program.stretches.push(Stretch {
-                        steps: first..program.notes.len(),
+                        steps: first..program.warnings.len(),
                         weight: path.weight,
                         is_low: *sign < 0.0,
                         subtracts: path.removes || *sign < 0.0 || window.start > 0,
@@ -135,18 +135,20 @@ impl Compiler {
         window: &Range<usize>,
         program: &mut Program<L>,
     ) -> Result<(), Refusal> {
-        let (layout, window, first) = (&self.layout, window.clone(), program.notes.len());
+        let (layout, window, first) = (&self.layout, window.clone(), program.warnings.len());
         let per_baseline = search.cells().study.total_baseline().recip();
         let (scaled_total, hopeless) = (layout.scale * layout.total, bounds.hopeless_share);
-        program.notes.resize(first + steps.len(), Note::default());
+        program
+            .warnings
+            .resize(first + steps.len(), Note::default());
         program
             .instructions
             .resize(first + steps.len(), Instruction::default());
-        let slots = program.notes[first..]
+        let slots = program.warnings[first..]
             .iter_mut()
             .zip(&mut program.instructions[first..]);
         let (mut zone, mut earlier): (Note, Vec<Note>) = (Note::default(), Vec::new());
-        for (step, (note, instruction)) in steps.iter().zip(slots) {
+        for (step, (warning, instruction)) in steps.iter().zip(slots) {
             let [through, before] = layout.rows(step.area(), &window);
             let removes = REMOVES && step.removes();
             if removes {
@@ -171,7 +173,7 @@ impl Compiler {
                 if intercept <= -L::LIMIT {
                     return Err(Refusal::Overflow);
                 }
-                *note = zone;
+                *warning = zone;
             }
             let [plus, minus] = if removes == (sign < 0.0) {
                 [through, before]

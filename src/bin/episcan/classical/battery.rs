@@ -68,7 +68,7 @@ pub struct Numbers {
     seed: u64,
     settings: BTreeMap<String, String>,
     details: BTreeMap<String, f64>,
-    notes: Vec<String>,
+    warnings: Vec<String>,
 }
 
 /// One test's result, without the replicates' outcomes when it is written.
@@ -110,7 +110,7 @@ impl Finished {
                 seed: result.null.seed(),
                 settings: result.settings,
                 details: result.details,
-                notes: result.notes,
+                warnings: result.warnings,
             },
         }
     }
@@ -187,12 +187,12 @@ impl Battery {
                 ["Test", "Statistic", "Monte Carlo p", "Asymptotic p"],
                 self.tests.iter().map(row),
             );
-        let mut notes: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+        let mut warnings: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         for Finished { title, numbers, .. } in &self.tests {
             numbers
-                .notes
+                .warnings
                 .iter()
-                .for_each(|note| notes.entry(note).or_default().push(title));
+                .for_each(|warning| warnings.entry(warning).or_default().push(title));
             let setting = |(name, value): (&String, &String)| {
                 format!("{}: {value}; ", name.replace('_', " "))
             };
@@ -208,8 +208,8 @@ impl Battery {
                 format!("{settings}{replicates} {null_model} replicates, seed {seed}"),
             );
         }
-        for (note, titles) in notes {
-            report = report.paragraph(format!("{}. {note}", titles.join("; ")));
+        for (warning, titles) in warnings {
+            report = report.paragraph(format!("{}. {warning}", titles.join("; ")));
         }
         for (name, value) in &self.settings {
             report = report.setting(name[..1].to_uppercase() + &name[1..], value);

@@ -125,7 +125,7 @@ struct Exact<'a> {
     monte_carlo_p_value: f64,
     #[serde(flatten)]
     details: &'a BTreeMap<String, f64>,
-    notes: &'a [String],
+    warnings: &'a [String],
 }
 
 #[derive(Debug, Serialize)]
@@ -136,7 +136,7 @@ struct Score<'a> {
     monte_carlo_p_value: f64,
     #[serde(flatten)]
     details: &'a BTreeMap<String, f64>,
-    notes: &'a [String],
+    warnings: &'a [String],
 }
 
 impl<'a> Source<'a> {
@@ -146,7 +146,7 @@ impl<'a> Source<'a> {
             exact_p_value: test.exact_p_value,
             monte_carlo_p_value: test.p_value,
             details: &test.details,
-            notes: &test.notes,
+            warnings: &test.warnings,
         };
         Self {
             id: &source.id,
@@ -156,7 +156,7 @@ impl<'a> Source<'a> {
                 p_value: source.score.asymptotic_p_value,
                 monte_carlo_p_value: source.score.p_value,
                 details: &source.score.details,
-                notes: &source.score.notes,
+                warnings: &source.score.warnings,
             },
             besag_newell: ks
                 .iter()
@@ -273,7 +273,10 @@ impl<'a> Output<'a> {
                 ));
             }
         }
-        self.result.notes().iter().fold(report, Report::paragraph)
+        self.result
+            .warnings()
+            .iter()
+            .fold(report, Report::paragraph)
     }
 }
 

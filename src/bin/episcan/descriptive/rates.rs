@@ -108,7 +108,7 @@ impl Args {
         }
         let study = study_at(data, unplaced(data)?)?;
         Ok(Outcome::new(
-            &Smr::of_study(&study).level(self.level).run()?,
+            &Smr::of(&study).level(self.level).run()?,
             None,
             None,
         ))
@@ -120,12 +120,12 @@ impl Args {
         let direct = match &self.standard {
             Some(path) => Some(Rates::direct_to(
                 &strata,
-                data.standard_population(path, strata.names())?,
+                data.standard_population(path, strata.labels())?,
             )),
             None => (strata.strata() > 1).then(|| Rates::direct(&strata)),
         };
         let smr = match &self.reference {
-            Some(path) => Smr::indirect_to(&strata, data.reference_rates(path, strata.names())?),
+            Some(path) => Smr::indirect_to(&strata, data.reference_rates(path, strata.labels())?),
             None => Smr::indirect(&strata),
         };
         let (crude, direct) = (
@@ -144,7 +144,7 @@ impl Args {
             reference_rate: smr.reference_rates[index],
         };
         Ok(Outcome {
-            strata: strata.names().iter().enumerate().map(stratum).collect(),
+            strata: strata.labels().iter().enumerate().map(stratum).collect(),
             ..Outcome::new(&smr, Some(&crude), direct.as_ref())
         })
     }

@@ -299,7 +299,7 @@ impl Args {
         };
         let mut observations = Observations::new(locations, data.values(&value)?)?;
         if let Some(weight) = &self.weight {
-            observations = observations.weighted(data.values(weight)?)?;
+            observations = observations.with_weights(data.values(weight)?)?;
         }
         let weight = self.weight.clone();
         Ok((Quantity::Column { value, weight }, observations))

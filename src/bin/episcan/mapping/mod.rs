@@ -93,14 +93,14 @@ impl Fitting {
             {
                 run.warn("--method laplace has no use for --chains, --draws, --burn-in or --thin");
             }
-            let laplace = Laplace::new().progress(run.progress());
+            let laplace = Laplace::new().on_progress(run.progress());
             return run
                 .threads
                 .into_iter()
                 .fold(laplace, Laplace::threads)
                 .fit(model, data);
         }
-        let mut sampler = Mcmc::new().seed(run.seed).progress(run.progress());
+        let mut sampler = Mcmc::new().seed(run.seed).on_progress(run.progress());
         sampler = run.threads.into_iter().fold(sampler, Mcmc::threads);
         sampler = self.chains.into_iter().fold(sampler, Mcmc::chains);
         sampler = self.draws.into_iter().fold(sampler, Mcmc::draws);

@@ -1,6 +1,6 @@
 //! The cases and their baseline, in the forms that the methods take.
 
-use episcan::io::{Column, Groups, Role};
+use episcan::io::{Column, Role, RowGroups};
 use episcan::ndarray::{Array2, Array3, Axis};
 use episcan::rates::{Smr, Strata};
 use episcan::study::Baseline;
@@ -36,7 +36,7 @@ struct Cube {
     baseline: Array3<f64>,
 }
 
-fn labels(groups: Option<&Groups>) -> Vec<String> {
+fn labels(groups: Option<&RowGroups>) -> Vec<String> {
     groups.map_or_else(Vec::new, |groups| groups.labels().to_vec())
 }
 
@@ -261,7 +261,7 @@ impl Data<'_> {
 /// expected cases. A longer month holds more of either.
 fn spread(
     baseline: &Array3<f64>,
-    periods: &Groups,
+    periods: &RowGroups,
     role: Role,
     kind: Baseline,
 ) -> Result<Array3<f64>> {

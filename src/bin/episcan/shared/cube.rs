@@ -1,7 +1,7 @@
 //! Arranges the rows of the files by area, period and stratum.
 
 use episcan::Result;
-use episcan::io::{Column, Groups, Role, Table};
+use episcan::io::{Column, Role, RowGroups, Table};
 use episcan::ndarray::{Array1, Array2, Array3, Axis};
 
 use super::data::Data;
@@ -11,10 +11,10 @@ use super::sheet::Sheet;
 #[derive(Debug)]
 pub(super) struct Keys<'t> {
     table: &'t Table,
-    areas: Groups,
+    areas: RowGroups,
     time: Option<Column<'t>>,
-    pub(super) periods: Option<Groups>,
-    pub(super) strata: Option<Groups>,
+    pub(super) periods: Option<RowGroups>,
+    pub(super) strata: Option<RowGroups>,
 }
 
 impl Keys<'_> {
@@ -79,7 +79,7 @@ impl Keys<'_> {
 }
 
 /// Each period's length relative to the mean, which is 1 unless they are months or years.
-pub(super) fn relative_lengths(periods: &Groups) -> Array1<f64> {
+pub(super) fn relative_lengths(periods: &RowGroups) -> Array1<f64> {
     let Some(days) = periods.days() else {
         return Array1::ones(periods.labels().len());
     };

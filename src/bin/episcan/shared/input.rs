@@ -255,7 +255,10 @@ impl Input {
             .into_iter()
             .fold(self.reader(), Reader::sheet)
             .table(path)?;
-        table.notes().iter().for_each(|note| run.warn(note));
+        table
+            .warnings()
+            .iter()
+            .for_each(|warning| run.warn(warning));
         Ok(table)
     }
 }

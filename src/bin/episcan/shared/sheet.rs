@@ -1,7 +1,7 @@
 //! A table whose rows are known by area.
 
 use episcan::Result;
-use episcan::io::{Column, Groups, Role, Table};
+use episcan::io::{Column, Role, RowGroups, Table};
 
 use super::input::Columns;
 use super::places::coordinate_columns;
@@ -9,7 +9,7 @@ use super::places::coordinate_columns;
 #[derive(Debug)]
 pub(super) struct Sheet {
     pub(super) table: Table,
-    pub(super) areas: Groups,
+    pub(super) areas: RowGroups,
 }
 
 impl Sheet {
@@ -90,7 +90,7 @@ impl Sheet {
     }
 
     /// Each row's area among `ids`, where every row must have one.
-    pub(super) fn areas_among(&self, ids: &[String], source: &str) -> Result<Groups> {
+    pub(super) fn areas_among(&self, ids: &[String], source: &str) -> Result<RowGroups> {
         match self.areas.labels() == ids {
             true => Ok(self.areas.clone()),
             false => self.areas.joined_to(ids, source),

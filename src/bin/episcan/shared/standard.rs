@@ -3,15 +3,15 @@
 use std::path::Path;
 
 use episcan::Result;
-use episcan::io::{Groups, Role, Table};
+use episcan::io::{Role, RowGroups, Table};
 
 use super::data::Data;
 use super::input::Columns;
 
 impl Columns {
     /// Each row's stratum, if `--strata` is given.
-    pub(super) fn strata_of(&self, table: &Table) -> Result<Option<Groups>> {
-        let mut strata: Option<Groups> = None;
+    pub(super) fn strata_of(&self, table: &Table) -> Result<Option<RowGroups>> {
+        let mut strata: Option<RowGroups> = None;
         for name in &self.strata {
             let next = table.column(name)?.groups()?;
             strata = Some(strata.map_or_else(|| Ok(next.clone()), |so_far| so_far.crossed(&next))?);
