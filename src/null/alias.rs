@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use rand::Rng;
 
-use super::rng::ReplicateRng;
+use super::rng::{ReplicateRng, WORDS};
 
 /// Draws an index in proportion to fixed weights.
 #[derive(Debug, Clone)]
@@ -70,9 +70,72 @@ impl Alias {
     }
 }
 
+/// Many alias tables end to end, to draw once from each.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Aliases {
+    starts: Vec<u32>,
+    masks: Vec<u32>,
+    slots: Vec<u32>,
+    finer: Vec<u32>,
+}
+
+impl Aliases {
+    pub(super) fn push(&mut self, table: &Alias) {
+        self.starts.push(self.slots.len() as u32);
+        self.masks.push(table.slots.len() as u32 - 1);
+        self.slots.extend(&table.slots);
+        self.finer.extend(&table.finer);
+    }
+
+    /// As [`Alias::pick`], for the [`WORDS`] tables from `first`, or as many as are left. Fetching
+    /// the entries comes first, so that choosing among them becomes vector code.
+    #[inline]
+    pub(super) fn pick_from(&self, first: usize, rng: &mut ReplicateRng) -> [u32; WORDS] {
+        let count = WORDS.min(self.starts.len() - first);
+        let (starts, masks) = (
+            &self.starts[first..][..count],
+            &self.masks[first..][..count],
+        );
+        let words = rng.words(count);
+        let slot = |table: usize| (starts[table] + (words[table] & masks[table])) as usize;
+        let (mut entries, mut picks, mut has_tie) = ([0; WORDS], [0; WORDS], false);
+        for (table, entry) in entries[..count].iter_mut().enumerate() {
+            *entry = self.slots[slot(table)];
+        }
+        for (pick, ((&bits, &entry), &mask)) in
+            picks.iter_mut().zip(words.iter().zip(&entries).zip(masks))
+        {
+            has_tie |= (bits ^ entry) & !mask == 0;
+            *pick = mask & if bits < entry { bits } else { entry };
+        }
+        if has_tie {
+            for table in (0..count).filter(|&table| words[table] ^ entries[table] <= masks[table]) {
+                let stays = rng.next_u32() < self.finer[slot(table)];
+                picks[table] = masks[table] & if stays { words[table] } else { entries[table] };
+            }
+        }
+        picks
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// Tables so large that some of these draws tie.
+    #[test]
+    fn drawing_from_many_tables_equals_drawing_from_each() {
+        let weights: Vec<f64> = (0..1 << 18).map(|slot| f64::from(1 + slot % 7)).collect();
+        let (table, mut tables) = (Alias::new(&weights), Aliases::default());
+        (0..3).for_each(|_| tables.push(&table));
+        let (mut together, mut apart) = (ReplicateRng::new(1, 0), ReplicateRng::new(1, 0));
+        for _ in 0..100_000 {
+            let picks = tables.pick_from(0, &mut together);
+            apart.deal(picks[..3].iter(), |&pick, bits, rng| {
+                assert_eq!(pick as usize, table.pick(bits, rng));
+            });
+        }
+    }
 
     #[test]
     fn the_table_encodes_the_weights_to_double_precision() {

@@ -4,7 +4,8 @@ use std::borrow::Borrow;
 
 use super::NullModel;
 use super::alias::Alias;
-use super::discrete::{Discrete, Placement};
+use super::discrete::Discrete;
+use super::placement::Placement;
 use super::rng::ReplicateRng;
 use crate::check;
 use crate::error::Result;

@@ -3,14 +3,10 @@
 //! `rand_distr` has these three, but not at such sizes, nor with draws that stay the same from
 //! one version to the next. Logarithms come from `libm`, which agrees across platforms.
 
-use super::alias::Alias;
 use super::rng::ReplicateRng;
 
 /// Counts this much less likely than the mode are beyond a draw's 64 random bits.
 const NEGLIGIBLE: f64 = 1e-20;
-
-/// The most table entries that one null model keeps, at 8 bytes each.
-const TABLE_BUDGET: f64 = 8e6;
 
 /// A log-concave law: P(k) ∝ oddsᵏ / Π (rising + k)! Π (falling - k)!.
 #[derive(Debug, Clone, Copy)]
@@ -169,7 +165,12 @@ impl Discrete {
         }
     }
 
-    fn table(&self) -> Table {
+    pub(super) fn variance(&self) -> f64 {
+        self.variance
+    }
+
+    /// The least count that is not negligible, and the weights of the counts from it up.
+    pub(super) fn table(&self) -> (f64, Vec<f64>) {
         let (low, high) = self.support();
         let mode = self.mode();
         let (mut first, mut weights) = (mode, vec![1.0]);
@@ -183,10 +184,7 @@ impl Discrete {
             weights.push(weights[weights.len() - 1] * self.step(last));
             last += 1.0;
         }
-        Table {
-            first: first as i64,
-            alias: Alias::new(&weights),
-        }
+        (first, weights)
     }
 }
 
@@ -199,84 +197,4 @@ fn log_factorial_ratio(n: f64, shift: f64) -> f64 {
     let stirling_remainder = |x: f64| (1.0 - 1.0 / (30.0 * x * x)) / (12.0 * x);
     (n + 0.5) * libm::log1p(shift / n) + shift * (libm::log(m) - 1.0) + stirling_remainder(m)
         - stirling_remainder(n)
-}
-
-#[derive(Debug, Clone)]
-struct Table {
-    first: i64,
-    alias: Alias,
-}
-
-/// An alias table of each cell's count.
-#[derive(Debug, Clone)]
-pub(super) struct Tables(Vec<Table>);
-
-impl Tables {
-    /// `None` if the tables would be too large.
-    pub(super) fn new(laws: impl Iterator<Item = Discrete> + Clone) -> Option<Self> {
-        let entries = laws.clone().map(|law| 28.0 * law.variance.sqrt() + 16.0);
-        (entries.sum::<f64>() <= TABLE_BUDGET).then(|| Self(laws.map(|law| law.table()).collect()))
-    }
-
-    /// Draws every cell independently, and returns the total.
-    pub(super) fn fill(&self, rng: &mut ReplicateRng, cases: &mut [f64]) -> u64 {
-        let mut total: i64 = 0;
-        rng.deal(cases.iter_mut().zip(&self.0), |(cell, table), bits, rng| {
-            let count = table.first + table.alias.pick(bits, rng) as i64;
-            *cell = count as f64;
-            total += count;
-        });
-        total as u64
-    }
-}
-
-/// How to place a fixed total of cases on the cells.
-#[derive(Debug, Clone)]
-pub(super) enum Placement {
-    /// Case by case.
-    OneByOne,
-    /// Independent counts that aim a little low and are redrawn if they overshoot; the rest case
-    /// by case. Given their sum the counts have the wanted law, so this is exact.
-    ToppedUp(Tables),
-    /// Cell by cell, each given the cells before it.
-    Conditional,
-}
-
-impl Placement {
-    /// The cheapest way, where `law(cell, mean_total)` is a cell's independent count.
-    pub(super) fn choose(cells: usize, total: f64, law: impl Fn(usize, f64) -> Discrete) -> Self {
-        // Costs in alias draws. Aiming lower overshoots less often, and leaves more to top up.
-        let deviations = if cells as f64 > 4.0 * total.sqrt() {
-            1.5
-        } else {
-            0.5
-        };
-        let topped_up = 1.3 * (cells as f64 + total.sqrt()) + 8.0;
-        let conditional = 150.0 * cells as f64;
-        if total <= topped_up {
-            return Self::OneByOne;
-        }
-        let laws = (0..cells).map(|cell| law(cell, total - deviations * total.sqrt()));
-        match (topped_up < conditional)
-            .then(|| Tables::new(laws))
-            .flatten()
-        {
-            Some(tables) => Self::ToppedUp(tables),
-            None if total < conditional => Self::OneByOne,
-            None => Self::Conditional,
-        }
-    }
-
-    /// Starts a map that will be finished case by case, and returns how many are left to place.
-    pub(super) fn start(&self, total: u64, rng: &mut ReplicateRng, cases: &mut [f64]) -> u64 {
-        let Self::ToppedUp(tables) = self else {
-            cases.fill(0.0);
-            return total;
-        };
-        loop {
-            if let Some(left) = total.checked_sub(tables.fill(rng, cases)) {
-                return left;
-            }
-        }
-    }
 }

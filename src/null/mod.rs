@@ -19,9 +19,11 @@ mod multinomial;
 mod negative_binomial;
 mod overall_rate;
 mod permutation;
+mod placement;
 mod planted;
 mod poisson;
 mod rng;
+mod tables;
 
 pub use bernoulli::Bernoulli;
 pub use margins::FixedMargins;

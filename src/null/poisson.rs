@@ -3,8 +3,9 @@
 use std::borrow::Borrow;
 
 use super::NullModel;
-use super::discrete::{Discrete, Tables};
+use super::discrete::Discrete;
 use super::rng::ReplicateRng;
+use super::tables::Tables;
 use crate::check;
 use crate::error::Result;
 use crate::study::{Baseline, Study};

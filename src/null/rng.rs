@@ -5,6 +5,9 @@ use std::convert::Infallible;
 use rand::{Rng, SeedableRng, TryRng};
 use rand_chacha::ChaCha8Rng;
 
+/// How many words are fetched at once.
+pub(super) const WORDS: usize = 64;
+
 /// The random numbers of one replicate: a ChaCha8 stream that depends only on the seed and the
 /// replicate's number. It works with everything in [`rand`].
 #[derive(Debug, Clone)]
@@ -25,14 +28,20 @@ impl ReplicateRng {
         mut items: impl ExactSizeIterator<Item = T>,
         mut take: impl FnMut(T, u32, &mut Self),
     ) {
-        let mut words = [[0u8; 4]; 64];
         while items.len() > 0 {
-            let words = &mut words[..items.len().min(64)];
-            self.0.fill_bytes(words.as_flattened_mut());
-            for (word, item) in words.iter().zip(&mut items) {
-                take(item, u32::from_le_bytes(*word), self);
+            for (&word, item) in self.words(items.len()).iter().zip(&mut items) {
+                take(item, word, self);
             }
         }
+    }
+
+    /// Up to [`WORDS`] random words, and zeros after them.
+    #[inline]
+    pub(super) fn words(&mut self, count: usize) -> [u32; WORDS] {
+        let mut words = [[0u8; 4]; WORDS];
+        self.0
+            .fill_bytes(words[..count.min(WORDS)].as_flattened_mut());
+        words.map(u32::from_le_bytes)
     }
 
     /// Uniform on (0, 1), ends excluded.

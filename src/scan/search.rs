@@ -9,10 +9,10 @@ use super::hull::Hull;
 use super::outcome::ScanOutcome;
 use crate::error::{Error, Result};
 use crate::study::Cells;
-use crate::zone::{Limits, Map, Route, Scorer, Walk, ZoneFamily};
+use crate::zone::{Limits, Map, PackedRoute, Route, Scorer, Step, Walk, ZoneFamily};
 
-/// Routes of up to this many steps in all are kept, at 4 bytes a step.
-const KEPT_STEPS: usize = 1 << 22;
+/// The most memory that routes are kept in. The centres that do not fit are walked each time.
+const KEPT_BYTES: usize = 40 << 20;
 
 /// A scan whose settings have been checked.
 pub(super) struct Search<'a> {
@@ -26,9 +26,8 @@ pub(super) struct Search<'a> {
     pub(super) capacities: Vec<f64>,
     /// Whether zones that convexity rules out may be skipped.
     pub(super) skips: bool,
-    /// Each centre's route, if the scan is small enough to keep them.
-    kept: Vec<OnceLock<Route>>,
-    kept_steps: AtomicUsize,
+    kept: Vec<OnceLock<PackedRoute>>,
+    kept_bytes: AtomicUsize,
 }
 
 /// Where on a route a zone stands.
@@ -54,7 +53,7 @@ impl<'a> Search<'a> {
             let limits = settings.describe_limits();
             return Err(Error::NoZones { limits });
         }
-        let centres = match scan.family.centres(locations) {
+        let centres: Vec<usize> = match scan.family.centres(locations) {
             count if count == locations.areas() => locations
                 .spatial_order()
                 .iter()
@@ -70,12 +69,12 @@ impl<'a> Search<'a> {
             scorer: Scorer::new(cells, &*scan.score, settings.direction, settings.min_cases),
             limits,
             windows,
+            kept: centres.iter().map(|_| OnceLock::new()).collect(),
             centres,
             observed: Map::new(cells, &cells.cases),
             capacities: cells.capacities(),
             skips: scan.score.is_convex() && !scan.is_plain && cells.categories() == 0,
-            kept: Vec::new(),
-            kept_steps: AtomicUsize::new(0),
+            kept_bytes: AtomicUsize::new(0),
         })
     }
 
@@ -87,13 +86,6 @@ impl<'a> Search<'a> {
         Walk::new(&self.scorer, self.limits, &self.observed)
     }
 
-    /// Keeps the routes from now on, if about `steps` of them are few enough.
-    pub(super) fn keep_routes(&mut self, steps: f64) {
-        if steps <= KEPT_STEPS as f64 {
-            self.kept.resize_with(self.centres.len(), OnceLock::new);
-        }
-    }
-
     /// A centre's route on the walk's map.
     pub(super) fn route<'r>(
         &'r self,
@@ -101,18 +93,22 @@ impl<'a> Search<'a> {
         centre: usize,
         window: &Range<usize>,
     ) -> Result<&'r Route> {
-        let slot = self.kept.get(centre);
-        if let Some(route) = slot.and_then(OnceLock::get) {
-            return Ok(route);
+        if let Some(route) = self.kept[centre].get() {
+            walk.replay(route);
+            return Ok(walk.route());
         }
         walk.record(self.family, centre, window)?;
-        let route = walk.route();
-        // A path takes as much room as twenty steps.
-        let room = route.steps.len() + 20 * route.paths.len();
-        if let Some(slot) = slot.filter(|_| !route.is_adaptive && !walk.can_be_blocked())
-            && self.kept_steps.fetch_add(room, Ordering::Relaxed) < 2 * KEPT_STEPS
+        let (route, areas) = (walk.route(), self.cells().study.areas());
+        let bytes = PackedRoute::bytes(route, areas);
+        let reserve = |kept: usize| Some(kept + bytes).filter(|&kept| kept <= KEPT_BYTES);
+        if !route.is_adaptive
+            && !walk.can_be_blocked()
+            && (self
+                .kept_bytes
+                .fetch_update(Ordering::Relaxed, Ordering::Relaxed, reserve))
+            .is_ok()
         {
-            slot.get_or_init(|| route.clone());
+            self.kept[centre].get_or_init(|| PackedRoute::new(route, areas));
         }
         Ok(route)
     }
@@ -208,7 +204,17 @@ impl<'a> Search<'a> {
             let mut hull = Hull::new(&self.scorer, map.total());
             earlier.clear();
             categories.fill(0.0);
-            for (step_slot, step) in route.steps_of(path).iter().enumerate() {
+            let mut rest = route.steps_of(path);
+            loop {
+                if self.skips && !path.removes {
+                    let skipped;
+                    (skipped, cases, baseline) =
+                        self.skip(rest, (map, &window, reported), &hull, (cases, baseline));
+                    (rest, size) = (&rest[skipped..], size + skipped);
+                }
+                let Some(step) = rest.split_off_first() else {
+                    break;
+                };
                 let area = step.area();
                 if step.removes() {
                     (cases, baseline, is_blocked) = earlier.pop().unwrap_or_default();
@@ -244,11 +250,33 @@ impl<'a> Search<'a> {
                 }) {
                     place = Some(Place {
                         path: path_slot,
-                        step: step_slot,
+                        step: path.steps.len() - rest.len() - 1,
                     });
                 }
             }
         }
         Ok(place)
+    }
+
+    /// Adds areas while the zone stays inside the hull and clear of reported clusters, and returns
+    /// how many with the new sums. The loop calls nothing, so the sums stay in registers.
+    #[inline(never)]
+    fn skip(
+        &self,
+        steps: &[Step],
+        (map, window, reported): (&Map, &Range<usize>, &[bool]),
+        hull: &Hull,
+        mut sums: (f64, f64),
+    ) -> (usize, f64, f64) {
+        let mut count: usize = 0;
+        for area in steps.iter().map(|step| step.area()) {
+            let cases = sums.0 + map.cases(area, window);
+            let baseline = sums.1 + self.scorer.baseline(area, window);
+            if !hull.holds(cases, baseline) || reported.get(area) == Some(&true) {
+                break;
+            }
+            (count, sums) = (count + 1, (cases, baseline));
+        }
+        (count, sums.0, sums.1)
     }
 }

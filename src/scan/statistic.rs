@@ -41,7 +41,7 @@ pub struct ScanStatistic<'a> {
 
 impl<'a> ScanStatistic<'a> {
     pub(super) fn new(scan: &'a Scan<'_>) -> Result<Self> {
-        let mut search = Search::new(scan)?;
+        let search = Search::new(scan)?;
         let (settings, cells) = (&scan.settings, &scan.cells);
         let limits = search.limits;
         let mut digest = Digest::new()
@@ -72,7 +72,6 @@ impl<'a> ScanStatistic<'a> {
             }
         }
         let steps_per_centre = steps as f64 / sample.max(1) as f64;
-        search.keep_routes(steps_per_centre * search.centres.len() as f64);
         Ok(Self {
             vector: (search.skips && !is_adaptive)
                 .then(|| VectorPath::new(&search, steps_per_centre)),

@@ -17,7 +17,7 @@ pub use category_scores::{MultinomialLlr, OrdinalLlr};
 pub use likelihood::{BernoulliLlr, PoissonLlr};
 pub use list::ZoneList;
 pub use route::Ellipse;
-pub(crate) use route::{Route, Step};
+pub(crate) use route::{PackedRoute, Route, Step};
 pub use score::{Direction, ZoneCounts, ZoneScore};
 pub(crate) use scorer::{Map, Scorer};
 pub(crate) use walk::Limits;

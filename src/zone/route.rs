@@ -97,3 +97,70 @@ impl Route {
         areas
     }
 }
+
+/// A route in as little memory as its map allows.
+#[derive(Debug)]
+pub(crate) struct PackedRoute {
+    /// Each step's flags and the low 14 bits of its area.
+    low: Box<[u16]>,
+    /// The other bits of each area, or nothing if all are 0.
+    high: Box<[u16]>,
+    paths: Box<[Path]>,
+}
+
+impl PackedRoute {
+    const LOW_BITS: u32 = 14;
+    const LOW: u32 = (1 << Self::LOW_BITS) - 1;
+
+    /// What packing a route on a map of `areas` takes.
+    pub(crate) fn bytes(route: &Route, areas: usize) -> usize {
+        let words = 1 + usize::from(areas > 1 << Self::LOW_BITS);
+        2 * words * route.steps.len() + size_of_val(&route.paths[..])
+    }
+
+    pub(crate) fn new(route: &Route, areas: usize) -> Self {
+        let low = |step: &Step| (((step.0 >> 16) & !Self::LOW) | (step.0 & Self::LOW)) as u16;
+        let high = |step: &Step| (step.area() >> Self::LOW_BITS) as u16;
+        Self {
+            low: route.steps.iter().map(low).collect(),
+            high: match areas > 1 << Self::LOW_BITS {
+                true => route.steps.iter().map(high).collect(),
+                false => Box::default(),
+            },
+            paths: route.paths[..].into(),
+        }
+    }
+
+    pub(super) fn unpack(&self, route: &mut Route) {
+        let step = |low: u32| Step(((low & !Self::LOW) << 16) | (low & Self::LOW));
+        route.steps.clear();
+        route
+            .steps
+            .extend(self.low.iter().map(|&low| step(low.into())));
+        for (step, &high) in route.steps.iter_mut().zip(&self.high) {
+            step.0 |= u32::from(high) << Self::LOW_BITS;
+        }
+        self.paths[..].clone_into(&mut route.paths);
+        route.is_adaptive = false;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn packing_keeps_every_step() {
+        for last in [0, 16_383, 16_384, (1 << 30) - 1] {
+            let (add, remove) = (Step::add(last), Step::remove(last));
+            let route = Route {
+                steps: vec![Step::add(0), add, add.marked(), remove, remove.marked()],
+                paths: vec![Path::starting_at(2)],
+                is_adaptive: false,
+            };
+            let mut unpacked = Route::default();
+            PackedRoute::new(&route, last + 1).unpack(&mut unpacked);
+            assert_eq!(unpacked, route);
+        }
+    }
+}

@@ -1,7 +1,10 @@
 //! Every circle of a map, with its baseline.
 
+use rand::RngExt;
+
 use crate::error::{Error, Result};
 use crate::memory;
+use crate::null::ReplicateRng;
 use crate::study::Study;
 
 /// A baseline rounded down to 15 bits: 10 of mantissa, over the 31 octaves below the map's total.
@@ -37,10 +40,14 @@ pub(super) struct Circles {
     orders: Vec<u16>,
     /// For each centre and each area, the number of its ring. Areas at one distance share a ring.
     rings: Vec<u16>,
+    /// For each centre, whether any two areas share a ring.
+    has_ties: Vec<bool>,
     /// For each area on the rim and each centre, the baseline of the circle.
     weights: Vec<f64>,
     codes: Vec<i16>,
     pub(super) coarse: Coarse,
+    /// A random number for each rank.
+    pub(super) keys: Vec<u128>,
 }
 
 impl Circles {
@@ -61,6 +68,7 @@ impl Circles {
         }
         let mut orders: Vec<u16> = Vec::with_capacity(areas * areas);
         let (mut rings, mut weights) = (vec![0; areas * areas], vec![0.0; areas * areas]);
+        let mut has_ties: Vec<bool> = Vec::new();
         for (centre, &point) in locations.points().iter().enumerate() {
             let (mut ring, mut ring_start, mut weight): (u16, usize, f64) = (0, orders.len(), 0.0);
             for nearby in locations.nearest(point).expecting(areas) {
@@ -74,7 +82,9 @@ impl Circles {
                     (ring, ring_start) = (ring + 1, orders.len());
                 }
             }
+            has_ties.push(usize::from(ring) < areas);
         }
+        let rng = &mut ReplicateRng::new(0, 0);
         let coarse = Coarse::below(study.total_baseline());
         let codes = weights
             .iter()
@@ -84,6 +94,8 @@ impl Circles {
             areas,
             orders,
             rings,
+            has_ties,
+            keys: (0..areas).map(|_| rng.random()).collect(),
             weights,
             codes,
             coarse,
@@ -92,6 +104,10 @@ impl Circles {
 
     pub(super) fn about(&self, centre: usize) -> &[u16] {
         &self.orders[centre * self.areas..][..self.areas]
+    }
+
+    pub(super) fn has_ties(&self, centre: usize) -> bool {
+        self.has_ties[centre]
     }
 
     pub(super) fn ring(&self, centre: usize, area: usize) -> u16 {

@@ -20,9 +20,9 @@ pub(super) struct Search<'a> {
     /// Along the present path, each zone's cases and baseline, and a bound on its ratio.
     zones: Vec<[f64; 2]>,
     bounds: Vec<f64>,
-    /// The members, as sets of bits, of the zones whose occupation has been found exactly. Many
-    /// centres give the same zones.
-    settled: HashSet<Vec<u64>>,
+    /// The signatures of the zones whose occupation has been found exactly. Many centres give the
+    /// same zones.
+    settled: HashSet<u128>,
 }
 
 impl<'a> Search<'a> {
@@ -61,13 +61,24 @@ impl<'a> Search<'a> {
             .iter()
             .enumerate()
         {
-            let mut count = map.order.len();
-            path.iter_mut()
-                .zip(self.circles.about(centre))
-                .for_each(|(own, &area)| *own = map.ranks[usize::from(area)]);
-            for &active in actives.iter().take_while(|&&active| rank < active) {
+            let mut count: usize = 0;
+            for (slot, &active) in actives
+                .iter()
+                .take_while(|&&active| rank < active)
+                .enumerate()
+            {
                 std::mem::swap(&mut wider, &mut path);
-                count = select(&wider[..count], active, &mut path);
+                count = match slot {
+                    0 => {
+                        let areas = self.circles.about(centre).iter();
+                        select(
+                            areas.map(|&area| map.ranks[usize::from(area)]),
+                            active,
+                            &mut path,
+                        )
+                    }
+                    _ => select(wider[..count].iter().copied(), active, &mut path),
+                };
                 self.grow(centre, &path[..count], front, &item);
             }
         }
@@ -117,9 +128,10 @@ impl<'a> Search<'a> {
             (code, per_cover) = cover_of(self.cover.estimate(members));
             if bound <= front.llr_to_beat(baseline * per_cover)
                 || cases < self.min_cases
-                || path
-                    .get(slot + 1)
-                    .is_some_and(|&next| ring(next) == ring(rank))
+                || circles.has_ties(centre)
+                    && path
+                        .get(slot + 1)
+                        .is_some_and(|&next| ring(next) == ring(rank))
             {
                 continue;
             }
@@ -130,7 +142,7 @@ impl<'a> Search<'a> {
             (code, per_cover) = cover_of(self.cover.settle(members));
             let needed = front.occupation_to_beat(llr);
             if (baseline * per_cover).min(1.0) <= needed
-                || !self.settled.insert(bits(members, self.bounds.len()))
+                || !self.settled.insert(signature(members, &circles.keys))
             {
                 continue;
             }
@@ -148,19 +160,19 @@ impl<'a> Search<'a> {
 }
 
 /// Copies the ranks below `active` without a branch, and returns how many they are.
-fn select(ranks: &[u16], active: usize, selected: &mut [u16]) -> usize {
+#[inline(never)]
+fn select(ranks: impl Iterator<Item = u16>, active: usize, selected: &mut [u16]) -> usize {
     let mut count: usize = 0;
-    for &rank in ranks {
+    for rank in ranks {
         selected[count] = rank;
         count += usize::from(usize::from(rank) < active);
     }
     count
 }
 
-fn bits(members: &[u16], ranks: usize) -> Vec<u64> {
-    let mut words: Vec<u64> = vec![0; ranks.div_ceil(64)];
+/// Two different sets share a signature with a chance of 2⁻¹²⁸.
+fn signature(members: &[u16], keys: &[u128]) -> u128 {
     members
         .iter()
-        .for_each(|&rank| words[usize::from(rank) / 64] |= 1 << (rank % 64));
-    words
+        .fold(0, |sum, &rank| sum ^ keys[usize::from(rank)])
 }

@@ -4,8 +4,10 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
 use super::Refusal;
+use super::compiler::Compiler;
 use super::lane::{LANES, Lane, Row};
-use super::program::{Compiler, Instruction, Note, Program, Stretch};
+use super::program::{Instruction, Note, Program, Reading, STRIDE, Stride};
+use super::table::Layout;
 use crate::scan::outcome::ScanOutcome;
 use crate::scan::search::Search;
 
@@ -54,30 +56,63 @@ impl<'a, L: Lane> Kernel<'a, L> {
         program: &Program<L>,
         table: &[Row<L>],
     ) -> Result<(), Refusal> {
+        let mut excesses = Row([L::default(); LANES]);
         for stretch in &program.stretches {
-            if stretch.weight != self.weight {
-                self.weight = stretch.weight;
+            let (reading, slots) = (&stretch.reading, stretch.slots.clone());
+            if reading.weight != self.weight {
+                self.weight = reading.weight;
                 (0..self.best.len()).for_each(|lane| self.set_level(lane));
             }
-            let mut excesses = Row([L::default(); LANES]);
-            let mut rest = program.instructions[stretch.steps.clone()].iter();
-            loop {
-                let passed = match stretch.subtracts {
-                    true => {
-                        advance::<S, L, true>(simd, &mut rest, table, &self.levels, &mut excesses)
-                    }
-                    false => {
-                        advance::<S, L, false>(simd, &mut rest, table, &self.levels, &mut excesses)
-                    }
-                };
-                if passed == 0 {
-                    break;
-                }
-                let warning = &program.warnings[stretch.steps.end - rest.len() - 1];
-                self.score(passed, &excesses, warning, stretch)?;
+            if !stretch.continues {
+                excesses = Row([L::default(); LANES]);
+            }
+            if !stretch.is_strided {
+                let steps = (&program.instructions[slots.clone()], &program.notes[slots]);
+                self.follow(simd, steps, reading, table, &mut excesses)?;
+                continue;
+            }
+            let mut rest = program.strides[slots.clone()].iter();
+            let rows = (&self.compiler.layout, reading, table);
+            while let Some(stride) = match reading.subtracts {
+                true => skim::<S, L, true>(simd, &mut rest, rows, &self.levels, &mut excesses),
+                false => skim::<S, L, false>(simd, &mut rest, rows, &self.levels, &mut excesses),
+            } {
+                let before = program.stride_notes[slots.end - rest.len() - 1];
+                let mut instructions = [Instruction::default(); STRIDE];
+                let mut notes = [Note::default(); STRIDE];
+                let writer = self.compiler.writer(self.search, reading);
+                writer.write::<L, false>(before, &stride.steps, &mut instructions, &mut notes)?;
+                self.follow(simd, (&instructions, &notes), reading, table, &mut excesses)?;
             }
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn follow<S: Simd>(
+        &mut self,
+        simd: S,
+        (instructions, notes): (&[Instruction<L>], &[Note]),
+        reading: &Reading,
+        table: &[Row<L>],
+        excesses: &mut Row<L>,
+    ) -> Result<(), Refusal> {
+        let mut rest = instructions.iter();
+        loop {
+            let passed = match reading.subtracts {
+                true => advance::<S, L, true>(simd, &mut rest, table, &self.levels, excesses),
+                false => advance::<S, L, false>(simd, &mut rest, table, &self.levels, excesses),
+            };
+            if passed == 0 {
+                return Ok(());
+            }
+            self.score(
+                passed,
+                excesses,
+                &notes[notes.len() - rest.len() - 1],
+                reading,
+            )?;
+        }
     }
 
     #[inline]
@@ -95,8 +130,8 @@ impl<'a, L: Lane> Kernel<'a, L> {
         &mut self,
         mut passed: u64,
         excesses: &Row<L>,
-        warning: &Note,
-        stretch: &Stretch,
+        note: &Note,
+        reading: &Reading,
     ) -> Result<(), Refusal> {
         let (scorer, layout) = (&self.search.scorer, &self.compiler.layout);
         passed &= u64::MAX >> (LANES - self.best.len());
@@ -107,15 +142,15 @@ impl<'a, L: Lane> Kernel<'a, L> {
             if excess.abs() > L::LIMIT {
                 return Err(Refusal::Overflow);
             }
-            if warning.size == 0 {
+            if note.size == 0 {
                 continue;
             }
-            let excess = if stretch.is_low { -excess } else { excess };
-            let cases = (warning.offset + excess as f64) / layout.scale;
+            let excess = if reading.is_low { -excess } else { excess };
+            let cases = (note.offset + excess as f64) / layout.scale;
             let zone = ScanOutcome {
-                statistic: stretch.weight
-                    * scorer.checked(&scorer.counts(cases, warning.baseline, layout.total))?,
-                size: warning.size as usize,
+                statistic: reading.weight
+                    * scorer.checked(&scorer.counts(cases, note.baseline, layout.total))?,
+                size: note.size as usize,
                 cases,
             };
             if self.best[lane].improve(zone) {
@@ -129,6 +164,10 @@ impl<'a, L: Lane> Kernel<'a, L> {
 /// Follows instructions until some lanes pass a bound, and returns those lanes as bits, or 0 at
 /// the end. It calls nothing, so its vectors stay in registers.
 #[inline(always)]
+#[expect(
+    clippy::needless_range_loop,
+    reason = "iterators would keep the vectors in memory"
+)]
 fn advance<S: Simd, L: Lane, const SUBTRACTS: bool>(
     simd: S,
     instructions: &mut std::slice::Iter<'_, Instruction<L>>,
@@ -144,9 +183,10 @@ fn advance<S: Simd, L: Lane, const SUBTRACTS: bool>(
         sums[part] = load(simd, excesses, part);
         lane_levels[part] = load(simd, levels, part);
     }
+    let mut passed: u64 = 0;
     for step in instructions {
-        let slope = L::Vector::<S>::splat(simd, step.slope);
-        let intercept = L::Vector::<S>::splat(simd, step.intercept);
+        let slope = L::Vector::<S>::splat(simd, step.bound.slope);
+        let intercept = L::Vector::<S>::splat(simd, step.bound.intercept);
         for part in 0..LANES / width {
             sums[part] += load(simd, &table[step.plus as usize], part);
             if SUBTRACTS {
@@ -159,15 +199,79 @@ fn advance<S: Simd, L: Lane, const SUBTRACTS: bool>(
             widest = widest.max(*margin);
         }
         if widest.simd_gt(intercept).any_true() {
-            let mut passed: u64 = 0;
             for part in 0..LANES / width {
-                sums[part].store_slice(&mut excesses.0[part * width..][..width]);
                 passed |= margins[part].simd_gt(intercept).to_bitmask() << (part * width);
             }
-            return passed;
+            break;
         }
     }
-    0
+    for part in 0..LANES / width {
+        store::<S, L>(sums[part], excesses, part);
+    }
+    passed
+}
+
+/// Takes strides until some lane passes the bound of one, and returns that one untaken.
+#[inline(always)]
+#[expect(
+    clippy::needless_range_loop,
+    reason = "iterators would keep the vectors in memory"
+)]
+fn skim<'p, S: Simd, L: Lane, const SUBTRACTS: bool>(
+    simd: S,
+    strides: &mut std::slice::Iter<'p, Stride<L>>,
+    (layout, reading, table): (&Layout, &Reading, &[Row<L>]),
+    levels: &Row<L>,
+    excesses: &mut Row<L>,
+) -> Option<&'p Stride<L>> {
+    let parts = LANES / L::Vector::<S>::LEN;
+    let zero = L::Vector::<S>::splat(simd, L::default());
+    let (mut sums, mut lane_levels) = ([zero; VECTORS], [zero; VECTORS]);
+    for part in 0..parts {
+        sums[part] = load(simd, excesses, part);
+        lane_levels[part] = load(simd, levels, part);
+    }
+    let (window, mut found) = (reading.window.clone(), None);
+    for stride in strides {
+        let (mut after, mut peaks) = (sums, sums);
+        for slot in 0..STRIDE {
+            let [mut plus, mut minus] = layout.rows(stride.steps[slot].area(), &window);
+            if SUBTRACTS && reading.is_low {
+                (plus, minus) = (minus, plus);
+            }
+            for part in 0..parts {
+                after[part] += load(simd, &table[plus], part);
+                if SUBTRACTS {
+                    after[part] -= load(simd, &table[minus], part);
+                }
+                peaks[part] = match slot {
+                    0 => after[part],
+                    _ => peaks[part].max(after[part]),
+                };
+            }
+        }
+        let slope = L::Vector::<S>::splat(simd, stride.bound.slope);
+        let intercept = L::Vector::<S>::splat(simd, stride.bound.intercept);
+        for part in 0..parts {
+            peaks[part] -= L::product(simd, lane_levels[part], slope);
+            peaks[0] = peaks[0].max(peaks[part]);
+        }
+        if peaks[0].simd_gt(intercept).any_true() {
+            found = Some(stride);
+            break;
+        }
+        sums = after;
+    }
+    for part in 0..parts {
+        store::<S, L>(sums[part], excesses, part);
+    }
+    found
+}
+
+#[inline(always)]
+fn store<S: Simd, L: Lane>(vector: L::Vector<S>, row: &mut Row<L>, part: usize) {
+    let width = L::Vector::<S>::LEN;
+    vector.store_slice(&mut row.0[part * width..][..width]);
 }
 
 #[inline(always)]

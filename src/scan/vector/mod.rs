@@ -2,11 +2,12 @@
 //!
 //! Each replicate is a *lane*. A [`table`] row holds an area's scaled excess of cases in all
 //! lanes, so one addition grows a zone in all of them. A convex score gives [`bounds`] on the
-//! excess that could beat a lane's best so far; a [`program`] lists each step's row and bound;
-//! and the [`kernel`] runs it, and scores exactly the few zones that pass. The outcomes therefore
+//! excess that could beat a lane's best so far; the [`compiler`] lists each step's row and bound in
+//! a [`program`]; and the [`kernel`] runs it, and scores exactly the few zones that pass. The outcomes therefore
 //! equal the plain loop's, bit for bit.
 
 mod bounds;
+mod compiler;
 mod kernel;
 mod lane;
 mod multiply;
@@ -26,7 +27,7 @@ use crate::error::{Error, Result};
 use crate::statistic::Batch;
 use crate::zone::Direction;
 
-/// A scan with at most this many steps keeps its programs, at 36 bytes a step.
+/// A scan with at most this many steps keeps its programs, at up to 36 bytes a step.
 const KEPT_STEPS: f64 = 1e6;
 
 /// What the tables of one batch should take, when they are all held at once.

@@ -4,9 +4,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fearless_simd::Level;
 
+use super::compiler::Compiler;
 use super::kernel::Kernel;
 use super::lane::{LANES, Lane, Row};
-use super::program::{Compiler, Program};
+use super::program::Program;
 use super::{KEPT_STEPS, Refusal, VectorPath};
 use crate::scan::outcome::ScanOutcome;
 use crate::scan::search::Search;
@@ -60,9 +61,7 @@ impl<L: Lane> Pass<L> {
         let compiler = Compiler::new::<L>(search, total, floor, path.steps)?;
         let whole = || {
             let (mut walk, mut program) = (search.walk(), Program::default());
-            program.instructions.reserve((1.25 * path.steps) as usize);
-            program.warnings.reserve((1.25 * path.steps) as usize);
-            let within_budget = |program: &mut Program<L>| match program.warnings.len() as f64 {
+            let within_budget = |program: &mut Program<L>| match program.steps() as f64 {
                 steps if steps <= 2.0 * KEPT_STEPS => Ok(()),
                 _ => Err(Refusal::Unsuitable),
             };
@@ -156,7 +155,7 @@ impl<L: Lane> Pass<L> {
             for &centre in chunks[task] {
                 self.compiler
                     .compile(search, &mut walk, centre, &mut program, |program| {
-                        if program.warnings.len() < CHUNK_STEPS {
+                        if program.steps() < CHUNK_STEPS {
                             Ok(())
                         } else {
                             run(program)

@@ -9,7 +9,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::ZoneFamily;
-use super::route::{Ellipse, Path, Route, Step};
+use super::route::{Ellipse, PackedRoute, Path, Route, Step};
 use super::score::Direction;
 use super::scorer::{Map, Scorer};
 use crate::check;
@@ -117,6 +117,11 @@ impl<'a> Walk<'a> {
         let walked = family.walk(centre, self);
         self.restart();
         self.fault.take().map_or(walked, Err)
+    }
+
+    /// Takes an earlier walk for the last one recorded.
+    pub(crate) fn replay(&mut self, route: &PackedRoute) {
+        route.unpack(&mut self.route);
     }
 
     /// Whether walks may stop short at the clusters already reported.
