@@ -1,7 +1,7 @@
 //! Areas in order of distance from a point, with their ties.
 
 use super::locations::{CoordinateSystem, Locations};
-use super::shell::Shell;
+use super::shell::{self, Shell};
 use super::tree::Position;
 
 /// Distances that agree to this relative tolerance are equal.
@@ -111,11 +111,15 @@ impl<'a> Nearest<'a> {
         let mut squares: Vec<f64> = Vec::new();
         let inner = self.reach;
         self.found.reserve(self.shell_size.min(tree.order().len()));
-        if self.shell_size.saturating_mul(self.axis_ratio as usize) >= tree.order().len() / 6
-            || self.from.iter().any(|v| !v.is_finite())
+        let is_finite = self.from.iter().all(|coordinate| coordinate.is_finite());
+        if !is_finite
+            || self.shell_size.saturating_mul(self.axis_ratio as usize) >= tree.order().len() / 6
         {
-            self.reach = f64::INFINITY;
             tree.measure(self.from, self.squeeze, 0..tree.order().len(), &mut squares);
+            self.reach = match is_finite && self.shell_size < squares.len() / 4 {
+                true => shell::reach_of(&squares, self.shell_size).max(inner),
+                false => f64::INFINITY,
+            };
             self.shell = Shell::new(squares, tree.order().into(), inner, self.reach);
         } else {
             self.reach = tree.reach(self.from, self.shell_size).max(inner);
@@ -126,8 +130,8 @@ impl<'a> Nearest<'a> {
                 tree.measure(self.from, self.squeeze, slots, &mut squares);
             });
             self.shell = Shell::new(squares, areas.into(), inner, self.reach);
-            self.shell_size *= 8;
         }
+        self.shell_size = self.shell_size.saturating_mul(8);
     }
 
     /// Sorts on until `slot` is in its place. False if the map has no such slot.

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use fearless_simd::{Level, dispatch};
+
 /// The most areas sorted at once. The first strides are shorter.
 const STRIDE: usize = 64;
 
@@ -18,22 +20,29 @@ pub(super) struct Shell<'a> {
 
 impl<'a> Shell<'a> {
     /// A counting sort of the areas whose squared distance is above `inner` and at most `outer`.
-    pub(super) fn new(squares: Vec<f64>, areas: Cow<'a, [u32]>, inner: f64, outer: f64) -> Self {
+    pub(super) fn new(
+        mut squares: Vec<f64>,
+        mut areas: Cow<'a, [u32]>,
+        inner: f64,
+        outer: f64,
+    ) -> Self {
         // Buckets are even up to a knee at about the nearest tenth, and then widen with distance.
         const OCTAVES: u32 = 6;
+        if inner >= 0.0 || outer < f64::INFINITY {
+            (squares, areas) = between(&squares, &areas, inner, outer);
+        }
         let knee = near_tenth(&squares);
         let bits = (squares.len() / 4).max(1).ilog2();
-        let (shift, outside) = (f64::MANTISSA_DIGITS - 1 - bits, OCTAVES << bits);
+        let (shift, last) = (f64::MANTISSA_DIGITS - 1 - bits, (OCTAVES << bits) - 1);
         let bucket = |&square: &f64| {
             let own = (square + knee).to_bits().wrapping_sub(knee.to_bits()) >> shift;
-            if (square <= inner) | (square > outer) {
-                outside
-            } else {
-                own.min(u64::from(outside - 1)) as u32
-            }
+            own.min(last.into()) as u32
         };
-        let buckets: Vec<u32> = squares.iter().map(bucket).collect();
-        let mut cursors: Vec<u32> = vec![0; outside as usize + 1];
+        let mut buckets: Vec<u32> = vec![0; squares.len()];
+        dispatch!(Level::new(), _ => for (own, square) in buckets.iter_mut().zip(&squares) {
+            *own = bucket(square);
+        });
+        let mut cursors: Vec<u32> = vec![0; last as usize + 1];
         buckets
             .iter()
             .for_each(|&bucket| cursors[bucket as usize] += 1);
@@ -41,14 +50,12 @@ impl<'a> Shell<'a> {
         for cursor in &mut cursors {
             end += std::mem::replace(cursor, end);
         }
-        let kept = cursors[outside as usize] as usize;
         let mut order: Vec<u32> = vec![0; buckets.len()];
         for (position, &bucket) in buckets.iter().enumerate() {
             let cursor = &mut cursors[bucket as usize];
             order[*cursor as usize] = position as u32;
             *cursor += 1;
         }
-        order.truncate(kept);
         Self {
             squares,
             areas,
@@ -79,6 +86,44 @@ impl<'a> Shell<'a> {
         self.taken += count;
         true
     }
+}
+
+/// A value that a few more than `count` of the squares are within, if they are spread as on a map.
+pub(super) fn reach_of(squares: &[f64], count: usize) -> f64 {
+    let mut reach = near_tenth(squares);
+    for _ in 0..4 {
+        let mut within: usize = 0;
+        dispatch!(Level::new(), _ => for &square in squares {
+            within += usize::from(square <= reach);
+        });
+        if (count..2 * count).contains(&within) {
+            break;
+        }
+        reach *= 1.4 * count as f64 / within.max(1) as f64;
+    }
+    reach
+}
+
+/// The areas beyond `inner` and within `outer`. They are found as bits, which is vector code.
+fn between<'a>(
+    squares: &[f64],
+    areas: &[u32],
+    inner: f64,
+    outer: f64,
+) -> (Vec<f64>, Cow<'a, [u32]>) {
+    let (mut kept_squares, mut kept_areas) = (Vec::with_capacity(128), Vec::with_capacity(128));
+    dispatch!(Level::new(), _ => for (squares, areas) in squares.chunks(64).zip(areas.chunks(64)) {
+        let mut bits: u64 = 0;
+        for (slot, &square) in squares.iter().enumerate() {
+            bits |= u64::from((square > inner) & (square <= outer)) << slot;
+        }
+        while bits != 0 {
+            kept_squares.push(squares[bits.trailing_zeros() as usize]);
+            kept_areas.push(areas[bits.trailing_zeros() as usize]);
+            bits &= bits - 1;
+        }
+    });
+    (kept_squares, kept_areas.into())
 }
 
 /// The second least of 16 evenly spaced values.

@@ -5,11 +5,14 @@
 
 use std::ops::Range;
 
+use fearless_simd::{Level, dispatch};
+
 /// A point of the plane or of the unit sphere.
 pub(super) type Position = [f64; 3];
 
 const LEAF: usize = 32;
 
+#[inline(always)]
 pub(super) fn squared_distance(a: Position, b: Position) -> f64 {
     let [x, y, z] = [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
     x * x + y * y + z * z
@@ -73,15 +76,22 @@ impl Tree {
         squares: &mut Vec<f64>,
     ) {
         let [x, y, z] = self.axes.each_ref().map(|axis| &axis[slots.clone()]);
-        let positions = x.iter().zip(y).zip(z);
-        let positions = positions.map(|((&x, &y), &z)| [x, y, z]);
-        match squeeze {
-            None => squares.extend(positions.map(|to| squared_distance(from, to))),
-            Some([u, v, w]) => squares.extend(positions.map(|to| {
-                let along = u * (to[0] - from[0]) + v * (to[1] - from[1]) + w * (to[2] - from[2]);
-                squared_distance(from, to) - along * along
-            })),
-        }
+        let first = squares.len();
+        squares.resize(first + slots.len(), 0.0);
+        let slots = squares[first..].iter_mut().zip(x.iter().zip(y).zip(z));
+        dispatch!(Level::new(), _ => match squeeze {
+            None => {
+                for (square, ((&x, &y), &z)) in slots {
+                    *square = squared_distance(from, [x, y, z]);
+                }
+            }
+            Some([u, v, w]) => {
+                for (square, ((&x, &y), &z)) in slots {
+                    let along = u * (x - from[0]) + v * (y - from[1]) + w * (z - from[2]);
+                    *square = squared_distance(from, [x, y, z]) - along * along;
+                }
+            }
+        });
     }
 
     /// A squared distance within which lie at least `count` areas, and seldom many more.

@@ -14,6 +14,9 @@ use crate::scan::search::Search;
 /// The most vectors that a row takes.
 const VECTORS: usize = 4;
 
+/// Ellipses come back to six weights at every centre.
+const KEPT_WEIGHTS: usize = 8;
+
 /// A block's state while a program runs.
 pub(super) struct Kernel<'a, L> {
     search: &'a Search<'a>,
@@ -23,6 +26,8 @@ pub(super) struct Kernel<'a, L> {
     /// Each lane's level for zones of `weight`.
     levels: Row<L>,
     weight: f64,
+    /// The levels for other weights that have been met.
+    others: Vec<(f64, Row<L>)>,
 }
 
 impl<'a, L: Lane> Kernel<'a, L> {
@@ -37,6 +42,7 @@ impl<'a, L: Lane> Kernel<'a, L> {
             best,
             levels: Row([L::truncate(L::TOP_LEVEL as i64); LANES]),
             weight: 0.0,
+            others: Vec::new(),
         }
     }
 
@@ -60,8 +66,7 @@ impl<'a, L: Lane> Kernel<'a, L> {
         for stretch in &program.stretches {
             let (reading, slots) = (&stretch.reading, stretch.slots.clone());
             if reading.weight != self.weight {
-                self.weight = reading.weight;
-                (0..self.best.len()).for_each(|lane| self.set_level(lane));
+                self.reweigh(reading.weight);
             }
             if !stretch.continues {
                 excesses = Row([L::default(); LANES]);
@@ -115,13 +120,26 @@ impl<'a, L: Lane> Kernel<'a, L> {
         }
     }
 
+    fn reweigh(&mut self, weight: f64) {
+        let earlier = (std::mem::replace(&mut self.weight, weight), self.levels);
+        if let Some(other) = self.others.iter_mut().find(|other| other.0 == weight) {
+            self.levels = std::mem::replace(other, earlier).1;
+            return;
+        }
+        if earlier.0 > 0.0 && self.others.len() < KEPT_WEIGHTS {
+            self.others.push(earlier);
+        }
+        for (level, best) in self.levels.0.iter_mut().zip(&*self.best) {
+            *level = level_of(self.compiler, best, weight);
+        }
+    }
+
     #[inline]
-    fn set_level(&mut self, lane: usize) {
-        let level = self
-            .compiler
-            .levels
-            .of(self.best[lane].statistic, self.weight);
-        self.levels.0[lane] = L::truncate((level * L::TOP_LEVEL) as i64);
+    fn raise_levels(&mut self, lane: usize) {
+        self.levels.0[lane] = level_of(self.compiler, &self.best[lane], self.weight);
+        for (weight, levels) in &mut self.others {
+            levels.0[lane] = level_of(self.compiler, &self.best[lane], *weight);
+        }
     }
 
     /// Scores one zone exactly in the lanes that `passed` its bound.
@@ -154,11 +172,16 @@ impl<'a, L: Lane> Kernel<'a, L> {
                 cases,
             };
             if self.best[lane].improve(zone) {
-                self.set_level(lane);
+                self.raise_levels(lane);
             }
         }
         Ok(())
     }
+}
+
+#[inline]
+fn level_of<L: Lane>(compiler: &Compiler, best: &ScanOutcome, weight: f64) -> L {
+    L::truncate((compiler.levels.of(best.statistic, weight) * L::TOP_LEVEL) as i64)
 }
 
 /// Follows instructions until some lanes pass a bound, and returns those lanes as bits, or 0 at
