@@ -188,7 +188,7 @@ fn a_planted_bernoulli_cluster_has_fishers_noncentral_law() {
     for odds in [0.1f64, 4.0] {
         let weight = |k: f64| ln_choose(100.0, k) + ln_choose(300.0, 120.0 - k) + k * odds.ln();
         let total: f64 = (0..=100).map(|k| weight(f64::from(k)).exp()).sum();
-        let maps = maps(&episcan::null::Planted::new(&study, &[0, 1], odds).unwrap());
+        let maps = maps(&episcan::null::Planted::new(&study, [0, 1], odds).unwrap());
         assert!(maps.iter().all(|map| map.iter().sum::<f64>() == 120.0));
         assert_follows(&maps, &[0, 1], |k| weight(k) - total.ln());
     }

@@ -49,8 +49,10 @@ impl<'a> Cover<'a> {
     /// For zones among `areas`.
     pub(super) fn new(circles: &'a Circles, areas: &'a [usize]) -> Self {
         let mut table: Vec<Block> = Vec::with_capacity(areas.len() * areas.len().div_ceil(BLOCK));
+        let mut through: Vec<i16> = Vec::new();
         for &rim in areas {
-            let through = circles.codes_through(rim);
+            // Reading the row in order first is faster than missing the cache all over it.
+            circles.codes_through(rim).clone_into(&mut through);
             table.extend(areas.chunks(BLOCK).map(|centres| {
                 let mut block = Block([0; BLOCK]);
                 block

@@ -1,6 +1,7 @@
 //! Offers a front the zones of one map.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 
@@ -20,8 +21,8 @@ pub(super) struct Search<'a> {
     /// Along the present path, each zone's cases and baseline, and a bound on its ratio.
     zones: Vec<[f64; 2]>,
     bounds: Vec<f64>,
-    /// The signatures of the zones whose occupation has been found exactly. Many centres give the
-    /// same zones.
+    /// Many centres give the same zones, so those whose occupation has been found exactly leave a
+    /// signature. Two different zones share one with a chance of 2⁻¹²⁸.
     settled: HashSet<u128>,
 }
 
@@ -70,9 +71,9 @@ impl<'a> Search<'a> {
                 std::mem::swap(&mut wider, &mut path);
                 count = match slot {
                     0 => {
-                        let areas = self.circles.about(centre).iter();
+                        let (areas, ranks) = (self.circles.about(centre).iter(), &map.ranks[..]);
                         select(
-                            areas.map(|&area| map.ranks[usize::from(area)]),
+                            areas.map(|&area| ranks[usize::from(area)]),
                             active,
                             &mut path,
                         )
@@ -100,6 +101,33 @@ impl<'a> Search<'a> {
         count
     }
 
+    /// The first of these zones that the bounds at hand do not rule out, given the `code` of a
+    /// bound on the covers before it. The loop calls nothing, so that it stays in registers.
+    #[inline(never)]
+    fn next_hopeful<T>(
+        &self,
+        path: &[u16],
+        slots: Range<usize>,
+        mut code: i16,
+        front: &Front<T>,
+    ) -> Option<usize> {
+        let coarse = self.circles.coarse;
+        let mut per_cover = coarse.decode(code).recip();
+        let zones = self.zones[slots.clone()]
+            .iter()
+            .zip(&self.bounds[slots.clone()]);
+        let skipped = zones
+            .zip(&path[slots.clone()])
+            .position(|((zone, &bound), &rank)| {
+                if self.cover.about(rank) < code {
+                    code = self.cover.about(rank);
+                    per_cover = coarse.decode(code).recip();
+                }
+                bound > front.llr_to_beat(zone[1] * per_cover)
+            });
+        skipped.map(|skipped| slots.start + skipped)
+    }
+
     /// Offers the zones along a path of all the active areas. Each test costs more than the one
     /// before, and few zones pass it.
     fn grow<T>(
@@ -112,21 +140,18 @@ impl<'a> Search<'a> {
         let count = self.measure(path);
         let (circles, map) = (self.circles, self.map);
         let ring = |rank: u16| circles.ring(centre, map.order[usize::from(rank)]);
-        // A bound on the lightest cover, as its code and as one over its baseline.
-        let cover_of = |code: i16| (code, circles.coarse.decode(code).recip());
-        let (mut code, mut per_cover) = cover_of(0);
+        // A bound on the lightest cover, and the most occupation that it leaves a baseline.
+        let mut code: i16 = 0;
+        let at_most = |baseline: f64, code: i16| baseline / circles.coarse.decode(code);
         self.cover.restart(path.len());
-        let zones = self.zones[..count].iter().zip(&self.bounds).zip(path);
-        for (slot, ((&[cases, baseline], &bound), &rank)) in zones.enumerate() {
-            if self.cover.about(rank) < code {
-                (code, per_cover) = cover_of(self.cover.about(rank));
-            }
-            if bound <= front.llr_to_beat(baseline * per_cover) {
-                continue;
-            }
+        let (mut next, mut signed, mut signature): (usize, usize, u128) = (0, 0, 0);
+        while let Some(slot) = self.next_hopeful(path, next..count, code, front) {
+            next = slot + 1;
+            let ([cases, baseline], bound, rank) =
+                (self.zones[slot], self.bounds[slot], path[slot]);
             let members = &path[..=slot];
-            (code, per_cover) = cover_of(self.cover.estimate(members));
-            if bound <= front.llr_to_beat(baseline * per_cover)
+            code = self.cover.estimate(members);
+            if bound <= front.llr_to_beat(at_most(baseline, code))
                 || cases < self.min_cases
                 || circles.has_ties(centre)
                     && path
@@ -136,14 +161,18 @@ impl<'a> Search<'a> {
                 continue;
             }
             let llr = map.llr([cases, baseline]);
-            if llr <= front.llr_to_beat(baseline * per_cover) {
+            if llr <= front.llr_to_beat(at_most(baseline, code)) {
                 continue;
             }
-            (code, per_cover) = cover_of(self.cover.settle(members));
+            code = self.cover.settle(members);
             let needed = front.occupation_to_beat(llr);
-            if (baseline * per_cover).min(1.0) <= needed
-                || !self.settled.insert(signature(members, &circles.keys))
-            {
+            if at_most(baseline, code).min(1.0) <= needed {
+                continue;
+            }
+            for &rank in &members[std::mem::replace(&mut signed, next)..] {
+                signature ^= circles.keys[usize::from(rank)];
+            }
+            if !self.settled.insert(signature) {
                 continue;
             }
             let lightest = self.cover.lightest(members, code);
@@ -168,11 +197,4 @@ fn select(ranks: impl Iterator<Item = u16>, active: usize, selected: &mut [u16])
         count += usize::from(usize::from(rank) < active);
     }
     count
-}
-
-/// Two different sets share a signature with a chance of 2⁻¹²⁸.
-fn signature(members: &[u16], keys: &[u128]) -> u128 {
-    members
-        .iter()
-        .fold(0, |sum, &rank| sum ^ keys[usize::from(rank)])
 }

@@ -158,6 +158,23 @@ fn equals_the_plain_loop_where_lanes_start_above_a_floor() {
     }
 }
 
+/// Long paths go in strides, here over periods too, and in lanes of both widths.
+#[test]
+fn equals_the_plain_loop_on_long_paths() {
+    for (seed, total) in (0..).zip([40.0, 5e3, 1e9]) {
+        let rng = &mut ReplicateRng::new(seed, 0);
+        let locations = Locations::planar((0..150).map(|_| rng.random::<[f64; 2]>())).unwrap();
+        let baseline = Array2::from_shape_fn((150, 3), |_| (4.0 * rng.random::<f64>()).exp());
+        let mut cases = Array2::zeros((150, 3));
+        cases[(0, 0)] = total;
+        let panel = Panel::new(Baseline::Expected, locations, &cases, &baseline).unwrap();
+        for scan in [Scan::circular(panel.totals()), Scan::space_time(&panel)] {
+            let scan = scan.max_population(0.9).direction(Direction::Both);
+            assert_paths_agree(&scan, &scan.null_model(), seed);
+        }
+    }
+}
+
 /// A fixed total, but with the western half's risk raised until narrow lanes overflow.
 #[test]
 fn overflowing_lanes_are_widened() {
