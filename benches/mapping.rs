@@ -138,7 +138,7 @@ fn coverage(names: &[&str]) {
         .filter(|m| names.is_empty() || names.contains(&m.0.name()))
     {
         let (mut model, parts, periods) = named(model.name());
-        model = model.level(0.9).forecast(usize::from(periods > 1));
+        model = model.coverage(0.9).forecast(usize::from(periods > 1));
         if model.needs_locations() {
             model = model.predict_at([NEW_POINT]);
         }

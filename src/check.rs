@@ -1,16 +1,17 @@
 //! Checks that many constructors share.
 
-use std::borrow::Borrow;
 use std::collections::HashMap;
 
 use crate::error::{Error, Result};
+use crate::number::Number;
+use crate::number::sealed;
 
 /// Up to here every whole number is an `f64`, so counts add exactly.
 pub(crate) const LARGEST_COUNT: f64 = 9_007_199_254_740_992.0;
 
 /// Copies a slice, a vector, an `ndarray` view or an iterator.
-pub(crate) fn collect(values: impl IntoIterator<Item: Borrow<f64>>) -> Vec<f64> {
-    values.into_iter().map(|value| *value.borrow()).collect()
+pub(crate) fn collect(values: impl IntoIterator<Item: Number>) -> Vec<f64> {
+    values.into_iter().map(sealed::Number::to_f64).collect()
 }
 
 pub(crate) fn length(what: &str, found: usize, expected: usize) -> Result<()> {

@@ -50,7 +50,7 @@ pub enum Error {
     },
 
     /// One area has an impossible value.
-    #[error("{what} of {area} is {value}, but must be {requirement}")]
+    #[error("{what} of {area} is {}, but must be {requirement}", short(*value))]
     #[non_exhaustive]
     InvalidValue {
         /// The quantity, with its period, stratum or category if it has one.
@@ -298,6 +298,14 @@ impl Error {
             _ => {}
         }
         self
+    }
+}
+
+/// `Display` would spell out all 300 digits of a very large or small number.
+fn short(value: f64) -> String {
+    match value == 0.0 || (1e-9..1e16).contains(&value.abs()) {
+        true => value.to_string(),
+        false => format!("{value:e}"),
     }
 }
 

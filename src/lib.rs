@@ -4,8 +4,8 @@
 //! use episcan::{Locations, MonteCarlo, Scan, Study};
 //!
 //! let points = [[0.0, 0.0], [1.0, 0.0], [4.0, 0.0], [0.0, 5.0], [6.0, 6.0]];
-//! let cases = [19.0, 16.0, 4.0, 6.0, 5.0];
-//! let population = [1000.0, 900.0, 1200.0, 1100.0, 1300.0];
+//! let cases = [19, 16, 4, 6, 5];
+//! let population = [1000, 900, 1200, 1100, 1300];
 //!
 //! let locations = Locations::planar(points)?.with_ids(["A", "B", "C", "D", "E"])?;
 //! let study = Study::poisson(locations, cases, population)?;
@@ -65,7 +65,7 @@
 //! | --- | --- |
 //! | `parallel` (default) | threads |
 //! | `bayes` | [`bayes`] |
-//! | `io` | [`io`] |
+//! | `io` | [`io`]. It turns on `serde_json`'s `preserve_order` and `float_roundtrip` for your whole build |
 //! | `plot` | [`plot`] |
 //! | `cli` | the `episcan` command, and all of the above |
 //!
@@ -77,8 +77,9 @@
 //!   Statistics use the platform's logarithm, so their last digits may differ between platforms. A
 //!   release changes a seeded test result only to correct it, and says so in its changelog. The
 //!   draws of a Bayesian fit are repeatable within one release on one kind of processor.
-//! - A stored result carries a format version and opens in every later release. In JSON it loads
-//!   back bit for bit if `serde_json` has its `float_roundtrip` feature.
+//! - A stored result carries a format version and opens in every later release, if it is stored
+//!   in a format that names its fields, such as JSON or CBOR. In JSON it loads back bit for bit if
+//!   `serde_json` has its `float_roundtrip` feature.
 #![cfg_attr(not(feature = "bayes"), doc = "\n[`bayes`]: #features")]
 #![cfg_attr(not(feature = "io"), doc = "\n[`io`]: #features")]
 #![cfg_attr(not(feature = "plot"), doc = "\n[`plot`]: #features")]
@@ -88,6 +89,7 @@ mod classical;
 mod digest;
 mod error;
 mod memory;
+mod number;
 mod progress;
 mod stored;
 mod text;
@@ -117,6 +119,7 @@ pub use error::{Area, Error, Result};
 pub use geography::{Locations, Neighbours, Weights};
 pub use inference::{HypothesisTest, MonteCarlo};
 pub use null::NullModel;
+pub use number::{Number, OptionalNumber, Point};
 pub use progress::Progress;
 pub use scan::Scan;
 pub use statistic::{TestStatistic, from_fn};

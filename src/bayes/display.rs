@@ -63,8 +63,8 @@ impl fmt::Display for Fit {
                 "Converged: every R-hat is below 1.01 and every effective size at least 400"
             )?;
         }
-        let level = text::count(100.0 * self.model.level);
-        writeln!(f, "Intervals hold {level}% of the posterior\n")?;
+        let coverage = text::count(100.0 * self.model.coverage);
+        writeln!(f, "Intervals hold {coverage}% of the posterior\n")?;
         self.write_parameters(f)?;
         let Self {
             dic,

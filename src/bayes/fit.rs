@@ -13,7 +13,7 @@ use crate::study::Baseline;
 ///
 /// Risk is relative, or a probability for binomial counts; see
 /// [`Observations`](super::Observations). Intervals are equal-tailed, at the model's
-/// [`level`](Model::level). Lists over periods hold all areas of one period, then of the next.
+/// [`coverage`](Model::coverage). Lists over periods hold all areas of one period, then of the next.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Fit {
@@ -106,8 +106,8 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    pub(super) fn new(mean: f64, sd: f64, level: f64, quantile: impl FnMut(f64) -> f64) -> Self {
-        let tail = (0.5 * (1.0 - level)).max(1e-15);
+    pub(super) fn new(mean: f64, sd: f64, coverage: f64, quantile: impl FnMut(f64) -> f64) -> Self {
+        let tail = (0.5 * (1.0 - coverage)).max(1e-15);
         let [median, lower, upper] = [0.5, tail, 1.0 - tail].map(quantile);
         Self {
             mean,

@@ -1,6 +1,5 @@
 //! A model: its terms, its priors, and what to report.
 
-use std::borrow::Borrow;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -10,6 +9,7 @@ use super::prior::Prior;
 use super::term::{Kind, Matern, Term};
 use crate::check;
 use crate::error::{Error, Result};
+use crate::number::{self, Point};
 
 /// A latent Gaussian model of risk, and what a fit of it reports.
 ///
@@ -45,7 +45,7 @@ pub struct Model {
     pub(super) terms: Vec<Term>,
     pub(super) prior: Prior,
     pub(super) fixed_effects_sd: Option<f64>,
-    pub(super) level: f64,
+    pub(super) coverage: f64,
     pub(super) threshold: f64,
     pub(super) forecast: usize,
     pub(super) points: Vec<[f64; 2]>,
@@ -59,7 +59,7 @@ impl Model {
             terms: terms.into_iter().collect(),
             prior: Prior::default(),
             fixed_effects_sd: None,
-            level: 0.95,
+            coverage: 0.95,
             threshold: 1.0,
             forecast: 0,
             points: Vec::new(),
@@ -178,8 +178,8 @@ impl Model {
 
     /// The probability held by each equal-tailed interval; 0.95 by default.
     #[must_use]
-    pub fn level(mut self, level: f64) -> Self {
-        self.level = level;
+    pub fn coverage(mut self, coverage: f64) -> Self {
+        self.coverage = coverage;
         self
     }
 
@@ -203,8 +203,8 @@ impl Model {
     /// Predicts risk at new points, in the coordinates of the centroids. It needs a Matérn term.
     /// A prediction has the covariates at their mean and no effect that belongs to an area.
     #[must_use]
-    pub fn predict_at(mut self, points: impl IntoIterator<Item: Borrow<[f64; 2]>>) -> Self {
-        self.points = points.into_iter().map(|point| *point.borrow()).collect();
+    pub fn predict_at(mut self, points: impl IntoIterator<Item: Point>) -> Self {
+        self.points = number::points(points);
         self
     }
 
@@ -233,7 +233,7 @@ impl Model {
     }
 
     pub(super) fn check(&self, data: &Observations) -> Result<()> {
-        check::level("the level of the intervals", self.level)?;
+        check::level("the intervals' coverage", self.coverage)?;
         check::positive("the threshold of exceedance", self.threshold)?;
         if let Some(sd) = self.fixed_effects_sd {
             check::positive("the prior sd of the fixed effects", sd)?;

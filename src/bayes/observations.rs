@@ -1,13 +1,12 @@
 //! The counts that a model is fitted to, with their covariates and geography.
 
-use std::borrow::Borrow;
-
 use ndarray::{ArrayView2, AsArray, Ix2};
 
 use super::periods::Periods;
 use crate::check;
 use crate::error::{Error, Result};
 use crate::geography::{Locations, Weights};
+use crate::number::{self, Number, OptionalNumber};
 use crate::study::{Baseline, Panel, Study};
 
 /// Counts for each area, or each area and period, of which some may be missing.
@@ -58,10 +57,10 @@ impl Observations {
     pub fn new(
         kind: Baseline,
         ids: impl IntoIterator<Item: ToString>,
-        cases: impl IntoIterator<Item: Into<Option<f64>>>,
-        baseline: impl IntoIterator<Item: Borrow<f64>>,
+        cases: impl IntoIterator<Item: OptionalNumber>,
+        baseline: impl IntoIterator<Item: Number>,
     ) -> Result<Self> {
-        let cases = cases.into_iter().map(Into::into).collect();
+        let cases = number::options(cases);
         Self::checked(
             kind,
             texts(ids),
@@ -77,13 +76,8 @@ impl Observations {
     /// If the study is of cases among people, and a count is fractional.
     pub fn of(study: &Study) -> Result<Self> {
         let ids = (0..study.areas()).map(|area| study.locations().id(area));
-        Self::new(
-            study.kind(),
-            ids,
-            study.cases().iter().copied(),
-            study.baseline(),
-        )?
-        .with_locations(study.locations())
+        Self::new(study.kind(), ids, study.cases(), study.baseline())?
+            .with_locations(study.locations())
     }
 
     /// The counts of a panel, with its locations and its periods' labels.
@@ -103,20 +97,18 @@ impl Observations {
     /// # Errors
     /// As [`Observations::new`]; also if there is only one period, a label is repeated, or labels
     /// that are numbers do not rise in equal steps.
-    pub fn panel<'a, 'b, T: Copy + Into<Option<f64>> + 'a>(
+    pub fn panel<'a, 'b, C: OptionalNumber + 'a, N: Number + 'b>(
         kind: Baseline,
         ids: impl IntoIterator<Item: ToString>,
         periods: impl IntoIterator<Item: ToString>,
-        cases: impl AsArray<'a, T, Ix2>,
-        baseline: impl AsArray<'b, f64, Ix2>,
+        cases: impl AsArray<'a, C, Ix2>,
+        baseline: impl AsArray<'b, N, Ix2>,
     ) -> Result<Self> {
         let (ids, periods) = (texts(ids), Periods::new(texts(periods))?);
         let shape = (ids.len(), periods.count());
-        let cases = by_period("cases", cases.into(), shape)?
-            .into_iter()
-            .map(Into::into);
-        let baseline = by_period("the baseline", baseline.into(), shape)?;
-        Self::checked(kind, ids, periods, cases.collect(), baseline)
+        let cases = number::options(by_period("cases", cases.into(), shape)?);
+        let baseline = check::collect(by_period("the baseline", baseline.into(), shape)?);
+        Self::checked(kind, ids, periods, cases, baseline)
     }
 
     fn checked(
@@ -189,13 +181,29 @@ impl Observations {
         Ok(self)
     }
 
-    /// Gives the centroids, in the order of the areas. Only a Matérn field needs them.
+    /// Gives the centroids, which only a Matérn field needs. They are joined by id if they have
+    /// ids, and are otherwise in the order of the areas.
     ///
     /// # Errors
     /// If there is not one for each area.
     pub fn with_locations(mut self, locations: &Locations) -> Result<Self> {
         check::length("the locations", locations.areas(), self.areas())?;
-        self.locations = Some(locations.clone());
+        let index = check::distinct(locations.ids().unwrap_or(&self.ids))?;
+        let is_absent = |id: &&String| !index.contains_key(id.as_str());
+        let ids: Vec<String> = self.ids.iter().filter(is_absent).cloned().collect();
+        if !ids.is_empty() {
+            let (found_in, missing_from) = ("the counts".into(), "the locations".into());
+            return Err(Error::UnmatchedIds {
+                ids,
+                found_in,
+                missing_from,
+            });
+        }
+        let points = self
+            .ids
+            .iter()
+            .map(|id| locations.points()[index[id.as_str()]]);
+        self.locations = Some(Locations::new(locations.system(), points)?.with_ids(&self.ids)?);
         Ok(self)
     }
 
@@ -207,7 +215,7 @@ impl Observations {
     pub fn with_covariate(
         self,
         name: impl Into<String>,
-        values: impl IntoIterator<Item: Borrow<f64>>,
+        values: impl IntoIterator<Item: Number>,
     ) -> Result<Self> {
         let (name, values) = (name.into(), check::collect(values));
         check::length(
@@ -223,14 +231,14 @@ impl Observations {
     ///
     /// # Errors
     /// If there is not a finite value for each area and period.
-    pub fn with_changing_covariate<'a>(
+    pub fn with_changing_covariate<'a, T: Number + 'a>(
         self,
         name: impl Into<String>,
-        values: impl AsArray<'a, f64, Ix2>,
+        values: impl AsArray<'a, T, Ix2>,
     ) -> Result<Self> {
         let (name, shape) = (name.into(), (self.areas(), self.periods()));
         let values = by_period(&format!("the covariate {name:?}"), values.into(), shape)?;
-        self.with_column(name, values)
+        self.with_column(name, check::collect(values))
     }
 
     fn with_column(mut self, name: String, values: Vec<f64>) -> Result<Self> {

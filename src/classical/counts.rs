@@ -30,6 +30,10 @@ impl Counts {
         })
     }
 
+    pub(crate) fn check(cases: &[f64]) -> Result<()> {
+        crate::check::each("the case count", cases, "0 or more", |count| count >= 0.0)
+    }
+
     /// Checks the `k` of Besag and Newell's circles, and returns the total that reaches it.
     pub(crate) fn require_cases(&self, k: usize) -> Result<f64> {
         let (total, enough) = (self.study.total_cases(), k as f64 * (1.0 - Self::ROUNDING));
@@ -58,6 +62,17 @@ impl Counts {
     /// The cases that one unit of baseline expects on this map.
     pub(crate) fn rate_of(&self, cases: &[f64]) -> f64 {
         self.rate_at(cases.iter().sum())
+    }
+
+    /// The same for ranking among replicates, which place the rounded total. At its own rate a map
+    /// with fractional cases would beat or lose to every replicate that it ties with.
+    pub(crate) fn ranking_rate(&self, cases: &[f64]) -> f64 {
+        let total: f64 = cases.iter().sum();
+        self.rate_at(if total < 1.0 {
+            total.ceil()
+        } else {
+            total.round()
+        })
     }
 
     /// The same for a map with this total.

@@ -1,12 +1,11 @@
 //! Besag and Newell's test about a source.
 
-use std::borrow::Borrow;
-
 use super::rings::Rings;
 use crate::classical::{Counts, tails};
 use crate::error::Result;
 use crate::inference::{HypothesisTest, TestSummary};
 use crate::null::{NullModel, OverallRate};
+use crate::number::Point;
 use crate::statistic::TestStatistic;
 use crate::study::Study;
 
@@ -43,11 +42,7 @@ impl BesagNewell {
     /// # Errors
     /// If `k` is 0 or above the total of cases, there is no source, or a source's coordinates are
     /// impossible.
-    pub fn new(
-        study: &Study,
-        sources: impl IntoIterator<Item: Borrow<[f64; 2]>>,
-        k: usize,
-    ) -> Result<Self> {
+    pub fn new(study: &Study, sources: impl IntoIterator<Item: Point>, k: usize) -> Result<Self> {
         let counts = Counts::new(study)?;
         Ok(Self {
             enough: counts.require_cases(k)?,
@@ -64,13 +59,13 @@ impl BesagNewell {
         self
     }
 
-    fn p_value(&self, cases: &[f64]) -> f64 {
+    fn p_value(&self, cases: &[f64], rate: f64) -> f64 {
         let circle = self
             .rings
             .running(cases)
             .find(|&(_, cases)| cases >= self.enough);
         circle.map_or(1.0, |(ring, _)| {
-            tails::poisson_at_least(self.k as f64, ring.baseline * self.counts.rate_of(cases))
+            tails::poisson_at_least(self.k as f64, ring.baseline * rate)
         })
     }
 }
@@ -79,7 +74,7 @@ impl TestStatistic for BesagNewell {
     type Outcome = f64;
 
     fn evaluate(&self, cases: &[f64]) -> f64 {
-        libm::log(self.p_value(cases)).abs()
+        libm::log(self.p_value(cases, self.counts.ranking_rate(cases))).abs()
     }
 
     fn name(&self) -> String {
@@ -89,6 +84,10 @@ impl TestStatistic for BesagNewell {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        Counts::check(cases)
+    }
 }
 
 impl HypothesisTest for BesagNewell {
@@ -96,20 +95,17 @@ impl HypothesisTest for BesagNewell {
         self.counts.study.cases()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.counts.null()
     }
 
     fn summary(&self) -> Result<TestSummary> {
+        let p_value = self.p_value(self.observed(), self.counts.observed_rate());
         let summary = self
             .counts
-            .summary(self.evaluate(self.observed()))
+            .summary(libm::log(p_value).abs())
             .setting("k", self.k);
-        let summary = self
-            .rings
-            .sources
-            .record(summary)
-            .exact(self.p_value(self.observed()));
+        let summary = self.rings.sources.record(summary).exact(p_value);
         let profile = self.rings.profile(&self.counts);
         Ok(
             match profile.iter().find(|circle| circle.cases >= self.enough) {

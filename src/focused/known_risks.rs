@@ -1,12 +1,12 @@
 //! The best test against stated relative risks.
 
-use std::borrow::Borrow;
-
 use super::score::Score;
 use crate::check;
+use crate::classical::Counts;
 use crate::error::Result;
 use crate::inference::{HypothesisTest, TestSummary};
 use crate::null::{NullModel, OverallRate};
+use crate::number::Number;
 use crate::statistic::TestStatistic;
 use crate::study::Study;
 
@@ -37,7 +37,7 @@ impl KnownRisks {
     ///
     /// # Errors
     /// If there is no case, or not one positive risk for each area.
-    pub fn new(study: &Study, risks: impl IntoIterator<Item: Borrow<f64>>) -> Result<Self> {
+    pub fn new(study: &Study, risks: impl IntoIterator<Item: Number>) -> Result<Self> {
         let risks = check::collect(risks);
         check::length("the relative risk", risks.len(), study.areas())?;
         check::each(
@@ -71,6 +71,10 @@ impl TestStatistic for KnownRisks {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        Counts::check(cases)
+    }
 }
 
 impl HypothesisTest for KnownRisks {
@@ -78,8 +82,8 @@ impl HypothesisTest for KnownRisks {
         self.0.observed()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
-        self.0.usual_null()
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
+        self.0.null_model()
     }
 
     fn summary(&self) -> Result<TestSummary> {

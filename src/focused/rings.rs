@@ -1,7 +1,5 @@
 //! Areas in order of distance from the nearest source.
 
-use std::borrow::Borrow;
-
 use serde::{Deserialize, Serialize};
 
 use crate::check;
@@ -9,6 +7,7 @@ use crate::classical::Counts;
 use crate::error::{Error, Result};
 use crate::geography::{CoordinateSystem, Locations};
 use crate::inference::TestSummary;
+use crate::number::{self, Point};
 use crate::study::Study;
 
 /// Distances that agree to this relative tolerance are equal.
@@ -43,11 +42,8 @@ impl Within {
 pub(super) struct Sources(Locations);
 
 impl Sources {
-    pub(super) fn new(
-        study: &Study,
-        points: impl IntoIterator<Item: Borrow<[f64; 2]>>,
-    ) -> Result<Self> {
-        let points: Vec<[f64; 2]> = points.into_iter().map(|point| *point.borrow()).collect();
+    pub(super) fn new(study: &Study, points: impl IntoIterator<Item: Point>) -> Result<Self> {
+        let points: Vec<[f64; 2]> = number::points(points);
         check::at_least("the number of sources", points.len(), 1)?;
         Locations::new(study.locations().system(), points)
             .map(Self)
@@ -120,10 +116,7 @@ pub(super) struct Rings {
 }
 
 impl Rings {
-    pub(super) fn new(
-        study: &Study,
-        points: impl IntoIterator<Item: Borrow<[f64; 2]>>,
-    ) -> Result<Self> {
+    pub(super) fn new(study: &Study, points: impl IntoIterator<Item: Point>) -> Result<Self> {
         let sources = Sources::new(study, points)?;
         let (distances, slack) = (sources.distances(study), sources.slack());
         let mut order: Vec<usize> = (0..study.areas())

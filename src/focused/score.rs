@@ -1,6 +1,5 @@
 //! The score test of risk that rises with exposure.
 
-use std::borrow::Borrow;
 use std::fmt;
 use std::iter::repeat_n;
 
@@ -12,6 +11,7 @@ use crate::classical::{Counts, tails, zero_if_rounding};
 use crate::error::{Error, Result};
 use crate::inference::{HypothesisTest, TestSummary};
 use crate::null::{NullModel, OverallRate};
+use crate::number::{Number, Point};
 use crate::statistic::TestStatistic;
 use crate::study::Study;
 
@@ -87,7 +87,7 @@ impl Score {
     /// area.
     pub fn new(
         study: &Study,
-        sources: impl IntoIterator<Item: Borrow<[f64; 2]>>,
+        sources: impl IntoIterator<Item: Point>,
         exposure: Exposure,
     ) -> Result<Self> {
         let sources = Sources::new(study, sources)?;
@@ -129,7 +129,7 @@ impl Score {
     /// If there is no case, or not one finite exposure for each area.
     pub fn with_exposures(
         study: &Study,
-        exposures: impl IntoIterator<Item: Borrow<f64>>,
+        exposures: impl IntoIterator<Item: Number>,
     ) -> Result<Self> {
         let exposures = check::collect(exposures);
         check::length("the exposure", exposures.len(), study.areas())?;
@@ -165,6 +165,11 @@ impl Score {
         dot(&self.exposures, self.observed())
     }
 
+    fn excess(&self, cases: &[f64], rate: f64) -> f64 {
+        let u = dot(&self.exposures, cases) - self.weighted_baseline * rate;
+        zero_if_rounding(u, self.size)
+    }
+
     /// Σ (g - centre)ᵖ E, which for a `power` of 2 or 3 is U's central moment.
     fn moment(&self, centre: f64, power: usize) -> f64 {
         let areas = self.counts.inhabited(&self.exposures);
@@ -181,8 +186,7 @@ impl TestStatistic for Score {
     type Outcome = f64;
 
     fn evaluate(&self, cases: &[f64]) -> f64 {
-        let u = dot(&self.exposures, cases) - self.weighted_baseline * self.counts.rate_of(cases);
-        zero_if_rounding(u, self.size)
+        self.excess(cases, self.counts.ranking_rate(cases))
     }
 
     fn name(&self) -> String {
@@ -192,6 +196,10 @@ impl TestStatistic for Score {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        Counts::check(cases)
+    }
 }
 
 impl HypothesisTest for Score {
@@ -199,7 +207,7 @@ impl HypothesisTest for Score {
         self.counts.study.cases()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.counts.null()
     }
 
@@ -208,7 +216,7 @@ impl HypothesisTest for Score {
             OverallRate::Estimated => self.weighted_baseline / self.counts.study.total_baseline(),
             OverallRate::Known => 0.0,
         };
-        let u = self.evaluate(self.observed());
+        let u = self.excess(self.observed(), self.counts.observed_rate());
         let (variance, known) = (self.moment(centre, 2), self.moment(0.0, 2));
         if variance <= 1e-24 * known {
             return Err(Error::undefined(

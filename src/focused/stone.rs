@@ -1,13 +1,12 @@
 //! Stone's test of risk that falls with distance.
 
-use std::borrow::Borrow;
-
 use super::crossing;
 use super::rings::{Rings, Within};
 use crate::classical::Counts;
 use crate::error::Result;
 use crate::inference::{HypothesisTest, TestSummary};
 use crate::null::{NullModel, OverallRate};
+use crate::number::Point;
 use crate::statistic::TestStatistic;
 use crate::study::Study;
 
@@ -46,7 +45,7 @@ impl Stone {
     ///
     /// # Errors
     /// If there is no case or no source, or a source's coordinates are impossible.
-    pub fn new(study: &Study, sources: impl IntoIterator<Item: Borrow<[f64; 2]>>) -> Result<Self> {
+    pub fn new(study: &Study, sources: impl IntoIterator<Item: Point>) -> Result<Self> {
         Ok(Self {
             counts: Counts::new(study)?,
             rings: Rings::new(study, sources)?,
@@ -64,20 +63,24 @@ impl Stone {
     pub fn profile(&self) -> Vec<Within> {
         self.rings.profile(&self.counts)
     }
-}
 
-impl TestStatistic for Stone {
-    type Outcome = f64;
-
-    fn evaluate(&self, cases: &[f64]) -> f64 {
+    fn highest_ratio(&self, cases: &[f64], rate: f64) -> f64 {
         let rates = self
             .rings
             .running(cases)
             .map(|(ring, cases)| cases / ring.baseline);
         match rates.fold(0.0, f64::max) {
             0.0 => 0.0,
-            highest => highest / self.counts.rate_of(cases),
+            highest => highest / rate,
         }
+    }
+}
+
+impl TestStatistic for Stone {
+    type Outcome = f64;
+
+    fn evaluate(&self, cases: &[f64]) -> f64 {
+        self.highest_ratio(cases, self.counts.ranking_rate(cases))
     }
 
     fn name(&self) -> String {
@@ -87,6 +90,10 @@ impl TestStatistic for Stone {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        Counts::check(cases)
+    }
 }
 
 impl HypothesisTest for Stone {
@@ -94,12 +101,15 @@ impl HypothesisTest for Stone {
         self.counts.study.cases()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.counts.null()
     }
 
     fn summary(&self) -> Result<TestSummary> {
-        let (statistic, profile) = (self.evaluate(self.observed()), self.profile());
+        let (statistic, profile) = (
+            self.highest_ratio(self.observed(), self.counts.observed_rate()),
+            self.profile(),
+        );
         let mut summary = self.rings.sources.record(self.counts.summary(statistic));
         let ratio = |circle: &&Within| circle.cases / circle.expected;
         if let Some(highest) = profile

@@ -170,6 +170,10 @@ impl TestStatistic for BesagNewell {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        Counts::check(cases)
+    }
 }
 
 impl HypothesisTest for BesagNewell {
@@ -177,7 +181,7 @@ impl HypothesisTest for BesagNewell {
         self.counts.study.cases()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.counts.null()
     }
 

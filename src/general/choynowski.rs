@@ -62,15 +62,15 @@ impl Choynowski {
     /// Every area with its local p-value, in their order, as a circle of radius 0.
     pub fn circles(&self) -> Vec<Circle> {
         let study = &self.counts.study;
+        let rate = self.counts.ranking_rate(study.cases());
         let circle = |area: usize| {
             let (cases, expected) = (
                 study.cases()[area],
                 study.baseline()[area] * self.counts.observed_rate(),
             );
-            let p_value = tail(cases, expected);
             Circle {
-                local_p_value: Some(p_value),
-                statistic: Some(libm::log(p_value).abs()),
+                local_p_value: Some(tail(cases, expected)),
+                statistic: Some(libm::log(tail(cases, study.baseline()[area] * rate)).abs()),
                 ..windows::circle(study, area, 0.0, &[], [cases, expected])
             }
         };
@@ -89,7 +89,7 @@ impl TestStatistic for Choynowski {
     type Outcome = f64;
 
     fn evaluate(&self, cases: &[f64]) -> f64 {
-        let rate = self.counts.rate_of(cases);
+        let rate = self.counts.ranking_rate(cases);
         self.counts.inhabited(cases).fold(0.0, |best: f64, (y, n)| {
             // A tail is at least its first term, which Stirling's formula bounds.
             let (expected, excess) = (n * rate, y - n * rate);
@@ -108,6 +108,10 @@ impl TestStatistic for Choynowski {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        Counts::check(cases)
+    }
 }
 
 impl HypothesisTest for Choynowski {
@@ -115,7 +119,7 @@ impl HypothesisTest for Choynowski {
         self.counts.study.cases()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.counts.null()
     }
 

@@ -1,6 +1,5 @@
 //! Openshaw's geographical analysis machine.
 
-use std::borrow::Borrow;
 use std::collections::BTreeMap;
 use std::f64::consts::SQRT_2;
 
@@ -12,6 +11,7 @@ use crate::classical::{Counts, tails};
 use crate::error::Result;
 use crate::inference::{Circle, HypothesisTest, TestSummary};
 use crate::null::{NullModel, OverallRate};
+use crate::number::Number;
 use crate::statistic::TestStatistic;
 use crate::study::Study;
 use crate::{check, memory};
@@ -64,11 +64,7 @@ impl Gam {
     /// # Errors
     /// If there is no case or no radius, a radius is not positive, `level` is not between 0 and
     /// 1, or the circles would not fit in memory.
-    pub fn new(
-        study: &Study,
-        radii: impl IntoIterator<Item: Borrow<f64>>,
-        level: f64,
-    ) -> Result<Self> {
+    pub fn new(study: &Study, radii: impl IntoIterator<Item: Number>, level: f64) -> Result<Self> {
         let (counts, radii) = (Counts::new(study)?, check::collect(radii));
         check::at_least("the number of radii", radii.len(), 1)?;
         check::level("the significance level", level)?;
@@ -147,6 +143,10 @@ impl TestStatistic for Gam {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        Counts::check(cases)
+    }
 }
 
 impl HypothesisTest for Gam {
@@ -154,7 +154,7 @@ impl HypothesisTest for Gam {
         self.counts.study.cases()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.counts.null()
     }
 

@@ -1,12 +1,12 @@
 //! The outlines of the areas.
 
-use std::borrow::Borrow;
 use std::sync::Arc;
 
 use super::locations::{CoordinateSystem, Locations};
 use super::tree::Position;
 use crate::check;
 use crate::error::{Error, Result};
+use crate::number::{self, Point};
 
 /// One piece of an area: an outer ring, less any holes.
 #[derive(Debug, Clone, PartialEq)]
@@ -16,14 +16,14 @@ pub struct Polygon {
 
 impl Polygon {
     /// The inside of a ring, which may run either way and need not repeat its first point.
-    pub fn new(outer: impl IntoIterator<Item: Borrow<[f64; 2]>>) -> Self {
+    pub fn new(outer: impl IntoIterator<Item: Point>) -> Self {
         Self { rings: Vec::new() }.with_hole(outer)
     }
 
     /// This polygon less the inside of a ring.
     #[must_use]
-    pub fn with_hole(mut self, hole: impl IntoIterator<Item: Borrow<[f64; 2]>>) -> Self {
-        let mut ring: Vec<[f64; 2]> = hole.into_iter().map(|point| *point.borrow()).collect();
+    pub fn with_hole(mut self, hole: impl IntoIterator<Item: Point>) -> Self {
+        let mut ring: Vec<[f64; 2]> = number::points(hole);
         if ring.first() != ring.last() {
             ring.push(ring[0]);
         }

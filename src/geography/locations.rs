@@ -1,6 +1,5 @@
 //! The areas' centroids and ids.
 
-use std::borrow::Borrow;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -9,6 +8,7 @@ use super::nearest::Nearest;
 use super::tree::{Position, Tree, squared_distance};
 use crate::check;
 use crate::error::{Area, Error, Result};
+use crate::number::{self, Point};
 
 /// The Earth's mean radius in kilometres.
 const EARTH_RADIUS: f64 = 6371.0088;
@@ -104,12 +104,19 @@ pub struct Locations {
     ids: Option<Arc<[String]>>,
 }
 
+impl From<&Self> for Locations {
+    /// A clone, which shares the points and costs next to nothing.
+    fn from(locations: &Self) -> Self {
+        locations.clone()
+    }
+}
+
 impl Locations {
     /// Points `[x, y]` on a plane.
     ///
     /// # Errors
     /// As [`Locations::new`].
-    pub fn planar(points: impl IntoIterator<Item: Borrow<[f64; 2]>>) -> Result<Self> {
+    pub fn planar(points: impl IntoIterator<Item: Point>) -> Result<Self> {
         Self::new(CoordinateSystem::Planar, points)
     }
 
@@ -117,7 +124,7 @@ impl Locations {
     ///
     /// # Errors
     /// As [`Locations::new`].
-    pub fn lon_lat(points: impl IntoIterator<Item: Borrow<[f64; 2]>>) -> Result<Self> {
+    pub fn lon_lat(points: impl IntoIterator<Item: Point>) -> Result<Self> {
         Self::new(CoordinateSystem::LonLat, points)
     }
 
@@ -125,13 +132,10 @@ impl Locations {
     ///
     /// # Errors
     /// If there is no point, a coordinate is not finite, or a latitude is beyond 90 degrees.
-    pub fn new(
-        system: CoordinateSystem,
-        points: impl IntoIterator<Item: Borrow<[f64; 2]>>,
-    ) -> Result<Self> {
+    pub fn new(system: CoordinateSystem, points: impl IntoIterator<Item: Point>) -> Result<Self> {
         // Adding zero turns -0.0 into 0.0, so that equal coordinates sort together.
         let tidy = |point: [f64; 2]| point.map(|value| value + 0.0);
-        let points: Arc<[[f64; 2]]> = points.into_iter().map(|p| tidy(*p.borrow())).collect();
+        let points: Arc<[[f64; 2]]> = number::points(points).into_iter().map(tidy).collect();
         check::at_least("the number of areas", points.len(), 1)?;
         system.check(&points)?;
         let positions: Arc<[Position]> = points.iter().map(|&p| system.position(p)).collect();

@@ -107,6 +107,12 @@ impl Weights {
     }
 }
 
+impl From<&Self> for Weights {
+    fn from(weights: &Self) -> Self {
+        weights.clone()
+    }
+}
+
 impl From<&Neighbours> for Weights {
     fn from(neighbours: &Neighbours) -> Self {
         Self::binary(neighbours)

@@ -1,6 +1,5 @@
 //! Any weighted sum of similarities between neighbours.
 
-use std::borrow::Borrow;
 use std::fmt;
 
 use super::field::Field;
@@ -11,6 +10,7 @@ use crate::error::Result;
 use crate::geography::Weights;
 use crate::inference::{HypothesisTest, TestSummary};
 use crate::null::NullModel;
+use crate::number::Number;
 use crate::statistic::TestStatistic;
 use crate::study::Study;
 
@@ -53,8 +53,8 @@ impl<F: Fn(f64, f64) -> f64 + Sync> CrossProduct<F> {
     ///
     /// # Errors
     /// If the weights are of another map or have no link, or there is no case.
-    pub fn new(study: &Study, weights: &Weights, similarity: F) -> Result<Self> {
-        Self::of(Field::smr(study)?, weights, similarity)
+    pub fn new(study: &Study, weights: impl Into<Weights>, similarity: F) -> Result<Self> {
+        Self::of(Field::smr(study)?, &weights.into(), similarity)
     }
 
     /// The cross-product of any values. The usual null model permutes them.
@@ -62,11 +62,15 @@ impl<F: Fn(f64, f64) -> f64 + Sync> CrossProduct<F> {
     /// # Errors
     /// If the weights are of another map or have no link, or a value is not finite.
     pub fn of_values(
-        values: impl IntoIterator<Item: Borrow<f64>>,
-        weights: &Weights,
+        values: impl IntoIterator<Item: Number>,
+        weights: impl Into<Weights>,
         similarity: F,
     ) -> Result<Self> {
-        Self::of(Field::given(check::collect(values))?, weights, similarity)
+        Self::of(
+            Field::given(check::collect(values))?,
+            &weights.into(),
+            similarity,
+        )
     }
 
     fn of(field: Field, weights: &Weights, similarity: F) -> Result<Self> {
@@ -127,6 +131,10 @@ impl<F: Fn(f64, f64) -> f64 + Sync> TestStatistic for CrossProduct<F> {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        self.field.check(cases)
+    }
 }
 
 impl<F: Fn(f64, f64) -> f64 + Sync> HypothesisTest for CrossProduct<F> {
@@ -134,7 +142,7 @@ impl<F: Fn(f64, f64) -> f64 + Sync> HypothesisTest for CrossProduct<F> {
         self.field.observed()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.field.null()
     }
 

@@ -11,6 +11,7 @@ use crate::study::Study;
 const ROUNDING: f64 = 1e-12;
 
 const SMR: &str = "SMR";
+const GIVEN: &str = "given";
 
 /// How a map becomes one value for each area. Areas with no baseline have none.
 #[derive(Debug, Clone)]
@@ -30,7 +31,7 @@ impl Field {
         check::each("the value", &values, "a finite number within ±1e60", |v| {
             v.abs() <= 1e60
         })?;
-        Ok(Self::Given(values, "given"))
+        Ok(Self::Given(values, GIVEN))
     }
 
     pub(super) fn observed(&self) -> &[f64] {
@@ -44,6 +45,24 @@ impl Field {
         match self {
             Self::Smr(counts) | Self::EmpiricalBayes(counts) => counts.null(),
             Self::Given(values, _) => Box::new(Permutation::among(values.clone())),
+        }
+    }
+
+    pub(super) fn check(&self, map: &[f64]) -> Result<()> {
+        let sorted = |values: &[f64]| {
+            let mut values = values.to_vec();
+            values.sort_unstable_by(f64::total_cmp);
+            values
+        };
+        match self {
+            Self::Smr(_) | Self::EmpiricalBayes(_) => Counts::check(map),
+            Self::Given(values, name) if *name != GIVEN && sorted(values) != sorted(map) => {
+                Err(Error::undefined(
+                    "a permuting test",
+                    "its maps are the observed values, shuffled",
+                ))
+            }
+            Self::Given(..) => Ok(()),
         }
     }
 

@@ -1,7 +1,5 @@
 //! Geary's ratio of spatial autocorrelation.
 
-use std::borrow::Borrow;
-
 use super::field::Field;
 use super::links::Links;
 use crate::check;
@@ -10,6 +8,7 @@ use crate::error::Result;
 use crate::geography::Weights;
 use crate::inference::{HypothesisTest, TestSummary};
 use crate::null::NullModel;
+use crate::number::Number;
 use crate::statistic::TestStatistic;
 use crate::study::Study;
 
@@ -44,8 +43,8 @@ impl Geary {
     /// # Errors
     /// If the weights are of another map or have no link, there is no case, or every area has the
     /// same SMR.
-    pub fn new(study: &Study, weights: &Weights) -> Result<Self> {
-        Self::of(Field::smr(study)?, weights)
+    pub fn new(study: &Study, weights: impl Into<Weights>) -> Result<Self> {
+        Self::of(Field::smr(study)?, &weights.into())
     }
 
     /// Geary's c of any values. The usual null model permutes them.
@@ -53,10 +52,10 @@ impl Geary {
     /// # Errors
     /// If the weights are of another map or have no link, a value is not finite, or all are equal.
     pub fn of_values(
-        values: impl IntoIterator<Item: Borrow<f64>>,
-        weights: &Weights,
+        values: impl IntoIterator<Item: Number>,
+        weights: impl Into<Weights>,
     ) -> Result<Self> {
-        Self::of(Field::given(check::collect(values))?, weights)
+        Self::of(Field::given(check::collect(values))?, &weights.into())
     }
 
     /// The same statistic as a test that permutes the SMRs. Its maps are SMRs, not cases.
@@ -98,6 +97,10 @@ impl TestStatistic for Geary {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        self.field.check(cases)
+    }
 }
 
 impl HypothesisTest for Geary {
@@ -105,7 +108,7 @@ impl HypothesisTest for Geary {
         self.field.observed()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.field.null()
     }
 

@@ -67,6 +67,10 @@ impl TestStatistic for LikelihoodRatio {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        Counts::check(cases)
+    }
 }
 
 impl HypothesisTest for LikelihoodRatio {
@@ -74,7 +78,7 @@ impl HypothesisTest for LikelihoodRatio {
         self.counts.study.cases()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.counts.null()
     }
 

@@ -1,7 +1,5 @@
 //! Tango's index at the best of several scales.
 
-use std::borrow::Borrow;
-
 use super::closeness::Closeness;
 use super::tango::traces;
 use crate::check;
@@ -10,6 +8,7 @@ use crate::error::Result;
 use crate::geography::Locations;
 use crate::inference::{HypothesisTest, TestSummary};
 use crate::null::NullModel;
+use crate::number::Number;
 use crate::statistic::{Batch, Outcome, TestStatistic};
 use crate::study::Study;
 
@@ -20,7 +19,7 @@ const SCALES: i32 = 6;
 ///
 /// The outcome is [`Tango`](super::Tango)'s index at each scale, less its null mean and over its
 /// standard deviation. The p-value compares the observed map's smallest p-value over the scales
-/// with each replicate's own smallest (see [`Ranked`](crate::inference::Ranked)), so it allows for
+/// with each replicate's own smallest (see [`parts`](crate::statistic::Outcome::parts)), so it allows for
 /// the search. The statistic is the largest standardised index, reached at the detail
 /// `best_scale`. Memory and time are those of Tango's test for each scale.
 ///
@@ -49,7 +48,7 @@ impl MaximisedTango {
     ///
     /// # Errors
     /// If there is no scale, or as [`Tango::new`](super::Tango::new).
-    pub fn new(study: &Study, scales: impl IntoIterator<Item: Borrow<f64>>) -> Result<Self> {
+    pub fn new(study: &Study, scales: impl IntoIterator<Item: Number>) -> Result<Self> {
         let (counts, scales) = (Counts::new(study)?, check::collect(scales));
         let matrices = Closeness::each(study, &scales)?;
         let traces = matrices
@@ -140,6 +139,10 @@ impl TestStatistic for MaximisedTango {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        Counts::check(cases)
+    }
 }
 
 impl HypothesisTest for MaximisedTango {
@@ -147,7 +150,7 @@ impl HypothesisTest for MaximisedTango {
         self.counts.study.cases()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.counts.null()
     }
 

@@ -1,7 +1,5 @@
 //! Moran's index of spatial autocorrelation.
 
-use std::borrow::Borrow;
-
 use super::field::Field;
 use super::links::Links;
 use crate::check;
@@ -10,6 +8,7 @@ use crate::error::Result;
 use crate::geography::Weights;
 use crate::inference::{HypothesisTest, TestSummary};
 use crate::null::NullModel;
+use crate::number::Number;
 use crate::statistic::TestStatistic;
 use crate::study::Study;
 
@@ -51,8 +50,8 @@ impl Moran {
     /// # Errors
     /// If the weights are of another map or have no link, there is no case, or every area has the
     /// same SMR.
-    pub fn new(study: &Study, weights: &Weights) -> Result<Self> {
-        Self::of(Field::smr(study)?, weights)
+    pub fn new(study: &Study, weights: impl Into<Weights>) -> Result<Self> {
+        Self::of(Field::smr(study)?, &weights.into())
     }
 
     /// Moran's I of (SMR - 1) / √(a + 1 / E), where a is Marshall's estimate of the variance of
@@ -60,8 +59,8 @@ impl Moran {
     ///
     /// # Errors
     /// As [`Moran::new`].
-    pub fn empirical_bayes(study: &Study, weights: &Weights) -> Result<Self> {
-        Self::of(Field::EmpiricalBayes(Counts::new(study)?), weights)
+    pub fn empirical_bayes(study: &Study, weights: impl Into<Weights>) -> Result<Self> {
+        Self::of(Field::EmpiricalBayes(Counts::new(study)?), &weights.into())
     }
 
     /// Moran's I of any values, such as residuals. The usual null model permutes them.
@@ -69,10 +68,10 @@ impl Moran {
     /// # Errors
     /// If the weights are of another map or have no link, a value is not finite, or all are equal.
     pub fn of_values(
-        values: impl IntoIterator<Item: Borrow<f64>>,
-        weights: &Weights,
+        values: impl IntoIterator<Item: Number>,
+        weights: impl Into<Weights>,
     ) -> Result<Self> {
-        Self::of(Field::given(check::collect(values))?, weights)
+        Self::of(Field::given(check::collect(values))?, &weights.into())
     }
 
     /// The same statistic as a test that permutes the SMRs or the empirical Bayes indices
@@ -113,6 +112,10 @@ impl TestStatistic for Moran {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        self.field.check(cases)
+    }
 }
 
 impl HypothesisTest for Moran {
@@ -120,7 +123,7 @@ impl HypothesisTest for Moran {
         self.field.observed()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.field.null()
     }
 

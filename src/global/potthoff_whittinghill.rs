@@ -80,6 +80,10 @@ impl TestStatistic for PotthoffWhittinghill {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        Counts::check(cases)
+    }
 }
 
 impl HypothesisTest for PotthoffWhittinghill {
@@ -87,7 +91,7 @@ impl HypothesisTest for PotthoffWhittinghill {
         self.counts.study.cases()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.counts.null()
     }
 

@@ -92,6 +92,10 @@ impl TestStatistic for Tango {
     fn cells(&self) -> Option<usize> {
         Some(self.observed().len())
     }
+
+    fn check(&self, cases: &[f64]) -> Result<()> {
+        Counts::check(cases)
+    }
 }
 
 impl HypothesisTest for Tango {
@@ -99,7 +103,7 @@ impl HypothesisTest for Tango {
         self.counts.study.cases()
     }
 
-    fn usual_null(&self) -> Box<dyn NullModel> {
+    fn null_model(&self) -> Box<dyn NullModel + '_> {
         self.counts.null()
     }
 

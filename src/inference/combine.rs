@@ -1,11 +1,10 @@
 //! One p-value from several.
 
-use std::borrow::Borrow;
-
 use statrs::function::gamma::gamma_ur;
 
 use crate::check;
 use crate::error::{Error, Result};
+use crate::number::Number;
 
 /// Fisher's combination of independent p-values: -2 Σ log p on twice as many degrees of freedom
 /// as there are p-values. Tests on overlapping areas are not independent; use [`bonferroni`].
@@ -19,7 +18,7 @@ use crate::error::{Error, Result};
 ///
 /// # Errors
 /// If there is no p-value, or one is not above 0 and at most 1.
-pub fn fisher(p_values: impl IntoIterator<Item: Borrow<f64>>) -> Result<f64> {
+pub fn fisher(p_values: impl IntoIterator<Item: Number>) -> Result<f64> {
     let p_values = checked(p_values)?;
     let half_statistic: f64 = p_values.iter().map(|p| -p.ln()).sum();
     if half_statistic <= 0.0 {
@@ -37,7 +36,7 @@ pub fn fisher(p_values: impl IntoIterator<Item: Borrow<f64>>) -> Result<f64> {
 ///
 /// # Errors
 /// If there is no p-value, or one is not above 0 and at most 1.
-pub fn bonferroni(p_values: impl IntoIterator<Item: Borrow<f64>>) -> Result<f64> {
+pub fn bonferroni(p_values: impl IntoIterator<Item: Number>) -> Result<f64> {
     let p_values = checked(p_values)?;
     Ok(p_values
         .iter()
@@ -45,7 +44,7 @@ pub fn bonferroni(p_values: impl IntoIterator<Item: Borrow<f64>>) -> Result<f64>
         .fold(1.0, f64::min))
 }
 
-fn checked(p_values: impl IntoIterator<Item: Borrow<f64>>) -> Result<Vec<f64>> {
+fn checked(p_values: impl IntoIterator<Item: Number>) -> Result<Vec<f64>> {
     let p_values = check::collect(p_values);
     if p_values.is_empty() {
         return Err(Error::undefined(

@@ -1,7 +1,7 @@
 //! The crate's one Monte Carlo loop.
 
-use std::borrow::Borrow;
 use std::ops::{ControlFlow, Range};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::distribution::{Analysis, NullDistribution};
 use super::sample::reaches;
@@ -9,6 +9,7 @@ use super::test::MonteCarloTest;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::null::{NullModel, ReplicateRng};
+use crate::number::Number;
 use crate::progress::{Progress, Watcher};
 use crate::statistic::{Batch, Outcome, TestStatistic};
 use crate::threads::Threads;
@@ -17,8 +18,8 @@ use crate::{check, memory};
 /// The first batch of a run that may stop early. Later ones double.
 const FIRST_BATCH: usize = 128;
 
-/// The stream of the map that fingerprints an analysis, which no replicate uses.
-const PROBE_STREAM: u64 = u64::MAX;
+/// How many maps check and fingerprint an analysis. They take the last streams.
+const PROBES: u64 = 16;
 
 /// Which replicates to run, and how.
 ///
@@ -116,12 +117,13 @@ impl MonteCarlo {
         &self,
         statistic: &S,
         null: &dyn NullModel,
-        observed: impl IntoIterator<Item: Borrow<f64>>,
+        observed: impl IntoIterator<Item: Number>,
     ) -> Result<MonteCarloTest<S::Outcome>> {
         let observed = check::collect(observed);
         self.check(statistic, null)?;
         check::length("the observed map", observed.len(), null.cells())?;
         check::finite("the observed value", &observed)?;
+        statistic.check(&observed)?;
         self.test_outcome(statistic, null, statistic.evaluate(&observed))
     }
 
@@ -137,12 +139,17 @@ impl MonteCarlo {
     ) -> Result<MonteCarloTest<S::Outcome>> {
         let value = observed.value();
         require_finite(statistic, value, || "the observed map".into())?;
+        let parts = observed.parts().len();
         let Some(wanted) = self.stop_after else {
-            return Ok(MonteCarloTest::new(
-                observed,
-                self.simulate(statistic, null)?,
-            ));
+            let null = self.simulate(statistic, null)?;
+            for outcome in null.outcomes() {
+                check::length("a replicate's outcome", outcome.parts().len(), parts)?;
+            }
+            return Ok(MonteCarloTest::new(observed, null));
         };
+        if parts > 1 {
+            self.refuse_stopping("a test that is maximised over a setting")?;
+        }
         check::at_least("the exceedances to stop after", wanted, 1)?;
         let mut seen: usize = 0;
         let mut distribution = self.simulate_until(statistic, null, |outcome| {
@@ -158,8 +165,8 @@ impl MonteCarlo {
     /// The outcomes of all the replicates.
     ///
     /// # Errors
-    /// If there are no replicates, the statistic and the null model are of different maps, an
-    /// outcome's value is not finite, the outcomes would not fit in memory, or the run is
+    /// If there are no replicates, the statistic and the null model are of different maps, a
+    /// map or an outcome's value is not finite, the outcomes would not fit in memory, or the run is
     /// cancelled.
     pub fn simulate<S: TestStatistic + ?Sized>(
         &self,
@@ -191,10 +198,11 @@ impl MonteCarlo {
         is_last: &mut dyn FnMut(&S::Outcome) -> bool,
     ) -> Result<NullDistribution<S::Outcome>> {
         self.check(statistic, null)?;
+        let fingerprint = self.probe(statistic, null)?;
         let threads = self.workers()?;
         let total = self.replicates.len();
         let mut outcomes: Vec<S::Outcome> = Vec::new();
-        let mut wanted = first_batch;
+        let (mut wanted, is_faulty) = (first_batch, AtomicBool::new(false));
         'run: while outcomes.len() < total {
             let done = outcomes.len();
             let size = wanted.min(statistic.batch_size().max(1)).min(total - done);
@@ -204,12 +212,25 @@ impl MonteCarlo {
                     &mut ReplicateRng::new(self.seed, (first + replicate) as u64),
                     cases,
                 );
+                if !cases
+                    .iter()
+                    .fold(true, |all, count| all & count.is_finite())
+                {
+                    is_faulty.store(true, Ordering::Relaxed);
+                }
             };
             let report = |in_batch: usize| self.watcher.report(done + in_batch, total);
             let batch = Batch::new(size, null.cells(), &draw, &threads, &report);
             let evaluated = statistic.evaluate_batch(&batch)?;
+            if is_faulty.load(Ordering::Relaxed) {
+                let reason = "it drew a value that is not a finite number";
+                return Err(Error::undefined(
+                    format!("the null model {:?}", null.name()),
+                    reason,
+                ));
+            }
             check::length("a batch's outcomes", evaluated.len(), size)?;
-            for (replicate, outcome) in (first..).zip(evaluated) {
+            for (replicate, outcome) in (first..first + size).zip(evaluated) {
                 require_finite(statistic, outcome.value(), || {
                     format!("replicate {replicate}")
                 })?;
@@ -222,16 +243,34 @@ impl MonteCarlo {
             self.watcher.report(outcomes.len(), total)?;
             wanted = wanted.saturating_mul(2);
         }
-        let probe = null.draw(&mut ReplicateRng::new(self.seed, PROBE_STREAM));
-        let fingerprint = Digest::new()
-            .numbers(&probe)
-            .word(statistic.fingerprint(&probe));
         let analysis = Analysis::new(statistic.name(), null.name(), self.seed, fingerprint);
         Ok(NullDistribution::new(
             analysis,
             self.replicates.start,
             outcomes,
         ))
+    }
+
+    /// Tries the statistic on a few maps of the null model, and hashes what they come to.
+    fn probe<S: TestStatistic + ?Sized>(
+        &self,
+        statistic: &S,
+        null: &dyn NullModel,
+    ) -> Result<Digest> {
+        (0..PROBES).try_fold(Digest::new(), |digest, probe| {
+            let map = null.draw(&mut ReplicateRng::new(self.seed, u64::MAX - probe));
+            check::finite("the value", &map)
+                .and_then(|()| statistic.check(&map))
+                .map_err(|error| {
+                    let what = format!(
+                        "{} under the null model {:?}",
+                        statistic.name(),
+                        null.name()
+                    );
+                    Error::undefined(what, format!("on a map that it drew, {error}"))
+                })?;
+            Ok(digest.numbers(&map).word(statistic.fingerprint(&map)))
+        })
     }
 
     fn check<S: TestStatistic + ?Sized>(&self, statistic: &S, null: &dyn NullModel) -> Result<()> {

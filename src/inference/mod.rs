@@ -15,7 +15,7 @@ mod engine;
 mod groups;
 mod gumbel;
 mod hypothesis;
-mod ranked;
+mod maximised;
 mod sample;
 mod test;
 
@@ -26,6 +26,5 @@ pub use engine::MonteCarlo;
 pub use groups::{Group, Groups};
 pub use gumbel::{Gumbel, GumbelTail};
 pub use hypothesis::{Circle, HypothesisTest, TestResult, TestSummary};
-pub use ranked::Ranked;
 pub use sample::NullSample;
 pub use test::MonteCarloTest;

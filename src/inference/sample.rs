@@ -1,10 +1,9 @@
 //! P-values and critical values by rank.
 
-use std::borrow::Borrow;
-
 use super::gumbel::Gumbel;
 use crate::check;
 use crate::error::{Error, Result};
+use crate::number::Number;
 
 /// Values that agree to this relative tolerance differ only by rounding.
 const ROUNDING: f64 = 1e-10;
@@ -38,7 +37,7 @@ impl NullSample {
     ///
     /// # Errors
     /// If a value is not finite.
-    pub fn new(values: impl IntoIterator<Item: Borrow<f64>>) -> Result<Self> {
+    pub fn new(values: impl IntoIterator<Item: Number>) -> Result<Self> {
         let values = check::collect(values);
         match values.iter().position(|value| !value.is_finite()) {
             Some(replicate) => Err(Error::invalid_setting(

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::distribution::NullDistribution;
 use super::gumbel::GumbelTail;
+use super::maximised;
 use super::sample::reaches;
 use crate::error::{Error, Result};
 use crate::statistic::Outcome;
@@ -39,9 +40,11 @@ impl<O: Outcome> MonteCarloTest<O> {
         self.null
     }
 
-    /// The rank p-value, as in [`NullSample::p_value`](super::NullSample::p_value).
+    /// The rank p-value, as in [`NullSample::p_value`](super::NullSample::p_value). It allows
+    /// for choosing among an outcome's [parts](Outcome::parts).
     pub fn p_value(&self) -> f64 {
-        self.null.sample().p_value(self.observed.value())
+        maximised::p_value(&self.observed, self.null.outcomes())
+            .unwrap_or_else(|| self.null.sample().p_value(self.observed.value()))
     }
 
     /// The p-value under a [`Gumbel`](super::Gumbel) fit to the replicates.

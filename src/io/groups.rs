@@ -131,13 +131,16 @@ impl RowGroups {
     /// may be left with no row.
     ///
     /// # Errors
-    /// If a row's label is not among `labels`. The error lists every such label.
+    /// If a row's label is not among `labels`. The error lists every such label. Also if one of
+    /// `labels` is repeated.
     pub fn joined_to(&self, labels: &[impl AsRef<str>], source: &str) -> Result<Self> {
-        let moved = positions(&self.labels, &self.file, labels, source)?;
+        let labels: Arc<[String]> = labels.iter().map(|label| label.as_ref().into()).collect();
+        check::distinct(&labels)?;
+        let moved = positions(&self.labels, &self.file, &labels, source)?;
         Ok(Self {
             file: self.file.clone(),
             name: self.name.clone(),
-            labels: labels.iter().map(|label| label.as_ref().into()).collect(),
+            labels,
             of_rows: self.of_rows.iter().map(|&group| moved[group]).collect(),
             days: None,
         })

@@ -172,9 +172,18 @@ impl Column<'_> {
         let is_number = first.replace(',', ".").parse::<f64>().is_ok();
         if is_number && !is_packed_date(first) {
             // Adding zero turns -0 into 0.
-            return Ok(Times::Numbers(
-                self.numbers()?.iter().map(|time| time + 0.0).collect(),
-            ));
+            let times: Vec<f64> = self.numbers()?.iter().map(|time| time + 0.0).collect();
+            let year = |time: &f64| (time / 100.0).floor();
+            let is_packed = |time: &f64| {
+                (1800.0..2200.0).contains(&year(time)) && (1.0..=53.0).contains(&(time % 100.0))
+            };
+            if times.iter().all(is_packed)
+                && let Some(row) = times.iter().position(|time| year(time) != year(&times[0]))
+            {
+                let fault = "may be a month or a week; write them as 2024-03 or 2024-W03";
+                return Err(self.unusable(row, fault));
+            }
+            return Ok(Times::Numbers(times));
         }
         let (cells, of_rows) = distinct(self.texts());
         let row_of = |cell: usize| {

@@ -1,7 +1,5 @@
 //! A fixed total of cases among distinct people.
 
-use std::borrow::Borrow;
-
 use super::NullModel;
 use super::alias::Alias;
 use super::discrete::Discrete;
@@ -9,6 +7,7 @@ use super::placement::Placement;
 use super::rng::ReplicateRng;
 use crate::check;
 use crate::error::Result;
+use crate::number::Number;
 use crate::study::Study;
 
 /// A fixed total of cases falls on people chosen at random, nobody twice.
@@ -49,7 +48,7 @@ impl Bernoulli {
     /// # Errors
     /// If a population is not a whole number of 0 or more, there is nobody, or there are more
     /// cases than people.
-    pub fn new(people: impl IntoIterator<Item: Borrow<f64>>, total: f64) -> Result<Self> {
+    pub fn new(people: impl IntoIterator<Item: Number>, total: f64) -> Result<Self> {
         let people = check::collect(people);
         check::amounts("the population", &people)?;
         check::whole("the Bernoulli population", &people)?;

@@ -1,12 +1,13 @@
 //! Tables that keep both their row and their column totals.
 
-use ndarray::{ArrayView2, AsArray, Ix2};
+use ndarray::{AsArray, Ix2};
 
 use super::NullModel;
 use super::discrete::Discrete;
 use super::rng::ReplicateRng;
 use crate::check;
 use crate::error::Result;
+use crate::number::{self, Number};
 
 /// The cases keep their areas and swap their periods or categories at random.
 ///
@@ -36,8 +37,9 @@ impl FixedMargins {
     ///
     /// # Errors
     /// If the table has no column, or a count is not a whole number of 0 or more.
-    pub fn new<'a>(table: impl AsArray<'a, f64, Ix2>) -> Result<Self> {
-        let table: ArrayView2<f64> = table.into();
+    pub fn new<'a, C: Number + 'a>(table: impl AsArray<'a, C, Ix2>) -> Result<Self> {
+        let table = number::table(table);
+        let table = table.view();
         check::at_least("the number of columns", table.ncols(), 1)?;
         for column in table.columns() {
             check::amounts("the case count", &column.to_vec())?;

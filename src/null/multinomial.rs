@@ -1,7 +1,5 @@
 //! A fixed total of cases, spread in proportion to a baseline.
 
-use std::borrow::Borrow;
-
 use super::NullModel;
 use super::alias::Alias;
 use super::discrete::Discrete;
@@ -9,6 +7,7 @@ use super::placement::Placement;
 use super::rng::ReplicateRng;
 use crate::check;
 use crate::error::Result;
+use crate::number::Number;
 use crate::study::Study;
 
 /// Each of a fixed total of cases falls on an area with probability proportional to its baseline.
@@ -43,7 +42,7 @@ impl Multinomial {
     ///
     /// # Errors
     /// If a number is negative or not finite, or no weight is positive.
-    pub fn new(weights: impl IntoIterator<Item: Borrow<f64>>, total: f64) -> Result<Self> {
+    pub fn new(weights: impl IntoIterator<Item: Number>, total: f64) -> Result<Self> {
         let weights = check::collect(weights);
         check::amounts("the weight", &weights)?;
         check::positive("the sum of the weights", weights.iter().sum())?;

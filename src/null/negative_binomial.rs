@@ -1,6 +1,5 @@
 //! Independent counts that vary more than Poisson counts do.
 
-use std::borrow::Borrow;
 use std::f64::consts::TAU;
 
 use super::NullModel;
@@ -8,6 +7,7 @@ use super::discrete::Discrete;
 use super::rng::ReplicateRng;
 use crate::check;
 use crate::error::{Error, Result};
+use crate::number::Number;
 use crate::study::Study;
 
 /// Beyond this, nearly every count is 0.
@@ -72,7 +72,7 @@ impl NegativeBinomial {
     ///
     /// # Errors
     /// If a mean is negative or not finite, or `dispersion` is not from 0 to a million.
-    pub fn new(means: impl IntoIterator<Item: Borrow<f64>>, dispersion: f64) -> Result<Self> {
+    pub fn new(means: impl IntoIterator<Item: Number>, dispersion: f64) -> Result<Self> {
         let means = check::collect(means);
         check::amounts("the mean count", &means)?;
         if !(0.0..=LARGEST_DISPERSION).contains(&dispersion) {

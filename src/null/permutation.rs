@@ -1,11 +1,10 @@
 //! The observed values, shuffled among the areas.
 
-use std::borrow::Borrow;
-
 use super::NullModel;
 use super::rng::ReplicateRng;
 use crate::check;
 use crate::error::Result;
+use crate::number::Number;
 use crate::study::Study;
 
 /// Every arrangement of the observed values is equally likely.
@@ -47,7 +46,7 @@ impl Permutation {
     ///
     /// # Errors
     /// If a value is not finite.
-    pub fn new(values: impl IntoIterator<Item: Borrow<f64>>) -> Result<Self> {
+    pub fn new(values: impl IntoIterator<Item: Number>) -> Result<Self> {
         let values = check::collect(values);
         check::finite("the value", &values)?;
         Ok(Self::among(values))

@@ -1,7 +1,5 @@
 //! Maps with a cluster planted in them.
 
-use std::borrow::Borrow;
-
 use super::NullModel;
 use super::bernoulli::Bernoulli;
 use super::discrete::Discrete;
@@ -10,6 +8,7 @@ use super::rng::ReplicateRng;
 use crate::check;
 use crate::error::{Error, Result};
 use crate::study::{Cells, Study};
+use crate::zone::Zone;
 
 /// Not a null at all: the study's total of cases, with the risk raised or lowered in some areas.
 ///
@@ -20,7 +19,7 @@ use crate::study::{Cells, Study};
 /// use episcan::null::{NullModel, Planted, ReplicateRng};
 ///
 /// let study = episcan::datasets::north_carolina()?.study()?;
-/// let map = Planted::new(&study, &[0, 1, 2], 10.0)?.draw(&mut ReplicateRng::new(1, 0));
+/// let map = Planted::new(&study, [0, 1, 2], 10.0)?.draw(&mut ReplicateRng::new(1, 0));
 /// assert!(map[2] > 3.0 * study.expected()[2]);
 /// # Ok::<(), episcan::Error>(())
 /// ```
@@ -46,14 +45,13 @@ impl Planted {
     /// # Errors
     /// If an index is not an area's, the areas hold none or all of the baseline, or the relative
     /// risk is not from 1e-6 to 1e6.
-    pub fn new(
-        study: &Study,
-        areas: impl IntoIterator<Item: Borrow<usize>>,
-        relative_risk: f64,
-    ) -> Result<Self> {
-        let areas: Vec<usize> = areas.into_iter().map(|area| *area.borrow()).collect();
+    pub fn new(study: &Study, zone: impl Zone, relative_risk: f64) -> Result<Self> {
         let cells = Cells::of(study);
-        Self::in_cells(&cells, &cells.mask(&areas, None)?, relative_risk)
+        Self::in_cells(
+            &cells,
+            &cells.mask(zone.indices(), zone.periods())?,
+            relative_risk,
+        )
     }
 
     /// `inside` has one entry for each baseline. Among categories, the last one's odds change.

@@ -1,13 +1,12 @@
 //! Independent counts with known means.
 
-use std::borrow::Borrow;
-
 use super::NullModel;
 use super::discrete::Discrete;
 use super::rng::ReplicateRng;
 use super::tables::Tables;
 use crate::check;
 use crate::error::Result;
+use crate::number::Number;
 use crate::study::{Baseline, Study};
 
 /// Each area's count is Poisson with its own mean, so the total varies.
@@ -43,7 +42,7 @@ impl Poisson {
     ///
     /// # Errors
     /// If a mean is negative or not finite.
-    pub fn new(means: impl IntoIterator<Item: Borrow<f64>>) -> Result<Self> {
+    pub fn new(means: impl IntoIterator<Item: Number>) -> Result<Self> {
         let means = check::collect(means);
         check::amounts("the mean count", &means)?;
         Ok(Self::with_means(means))

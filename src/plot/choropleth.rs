@@ -1,13 +1,12 @@
 //! A map coloured by value.
 
-use std::borrow::Borrow;
-
 use super::chart::{self, DRAWABLE, LARGEST};
 use super::scale::MISSING;
 use super::svg::Canvas;
 use super::{Basemap, Figure, Scale};
 use crate::check;
 use crate::error::Result;
+use crate::number::{self, Number, OptionalNumber};
 
 /// A map of one value for each area, on polygons or points.
 ///
@@ -37,18 +36,18 @@ pub struct Choropleth {
 
 impl Choropleth {
     /// With the values in the order of the basemap's areas.
-    pub fn new(basemap: impl Into<Basemap>, values: impl IntoIterator<Item: Borrow<f64>>) -> Self {
+    pub fn new(basemap: impl Into<Basemap>, values: impl IntoIterator<Item: Number>) -> Self {
         Self::with_gaps(basemap, check::collect(values).into_iter().map(Some))
     }
 
     /// As [`Choropleth::new`], with areas that have no value in grey.
     pub fn with_gaps(
         basemap: impl Into<Basemap>,
-        values: impl IntoIterator<Item: Borrow<Option<f64>>>,
+        values: impl IntoIterator<Item: OptionalNumber>,
     ) -> Self {
         Self {
             basemap: basemap.into(),
-            values: values.into_iter().map(|value| *value.borrow()).collect(),
+            values: number::options(values),
             scale: None,
             title: String::new(),
             label: String::new(),

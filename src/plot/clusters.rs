@@ -1,12 +1,12 @@
 //! A map of clusters.
 
-use std::borrow::Borrow;
 use std::collections::HashMap;
 
 use super::basemap::{self, Sheet};
 use super::svg::{self, Anchor, Canvas, INK, Key, MARGIN, PALETTE, Pixel, WIDTH};
 use super::{Basemap, Figure};
 use crate::error::{Error, Result};
+use crate::zone::Zone;
 
 /// The colour of clusters after the palette's last, which their numbers tell apart.
 const FURTHER: &str = "#b9a58c";
@@ -54,14 +54,11 @@ impl ClusterMap {
         }
     }
 
-    /// Adds a cluster, as indices of the basemap's areas. The legend reads "Cluster 1: label".
+    /// Adds a result's cluster, or any indices. The basemap must be in the order of the study.
+    /// The legend reads "Cluster 1: label".
     #[must_use]
-    pub fn cluster(
-        mut self,
-        label: impl Into<String>,
-        areas: impl IntoIterator<Item: Borrow<usize>>,
-    ) -> Self {
-        let areas = areas.into_iter().map(|area| *area.borrow()).collect();
+    pub fn cluster(mut self, label: impl Into<String>, zone: impl Zone) -> Self {
+        let areas = zone.indices().to_vec();
         self.clusters.push((label.into(), Members::Indices(areas)));
         self
     }
@@ -163,7 +160,7 @@ impl ClusterMap {
         let count = self.basemap.areas();
         let index: HashMap<String, usize> = (0..count).map(|a| (self.basemap.id(a), a)).collect();
         let resolve = |(label, members): &(String, Members)| {
-            let cluster = format!("the cluster {label:?}");
+            let cluster = format!("the cluster \"{label}\"");
             let areas: Vec<usize> = match members {
                 Members::Indices(areas) => areas.clone(),
                 Members::Ids(ids) if ids.iter().all(|id| index.contains_key(id)) => {

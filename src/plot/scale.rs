@@ -1,11 +1,10 @@
 //! Classes of values, their colours and their legend.
 
-use std::borrow::Borrow;
-
 use super::chart::{self, LARGEST};
 use super::svg::{self, Anchor, CHARACTER, Canvas, MARGIN, WIDTH};
 use crate::check;
 use crate::error::{Error, Result};
+use crate::number::{Number, sealed};
 
 /// After ColorBrewer's yellow-orange-brown and red-blue schemes, which are safe for colour-blind
 /// readers. The palest are darkened, to show on white.
@@ -49,7 +48,7 @@ pub struct Scale {
 
 impl Scale {
     /// From pale to dark, in classes of about equally many values: for rates and standard errors.
-    pub fn sequential(values: impl IntoIterator<Item: Borrow<f64>>) -> Self {
+    pub fn sequential(values: impl IntoIterator<Item: Number>) -> Self {
         let values = sorted(check::collect(values));
         let mut cuts: Vec<f64> = Vec::new();
         let mut start = 0;
@@ -84,7 +83,7 @@ impl Scale {
     }
 
     /// Blue below 1 and red above, symmetric in the logarithm: for SMRs and relative risks.
-    pub fn ratio(values: impl IntoIterator<Item: Borrow<f64>>) -> Self {
+    pub fn ratio(values: impl IntoIterator<Item: Number>) -> Self {
         let reach = reach(values, f64::ln).exp();
         let wide_enough = RATIO_BREAKS
             .into_iter()
@@ -94,7 +93,7 @@ impl Scale {
     }
 
     /// Blue below 0 and red above, in equal steps: for differences and logarithms.
-    pub fn difference(values: impl IntoIterator<Item: Borrow<f64>>) -> Self {
+    pub fn difference(values: impl IntoIterator<Item: Number>) -> Self {
         let reach = Some(reach(values, |value| value)).filter(|&reach| reach > 1.0 / LARGEST);
         let half_step = chart::round_step(reach.unwrap_or(1.0) / 8.0);
         let above = [1.0, 3.0, 5.0].map(|steps| chart::rounded(steps * half_step, 2));
@@ -110,7 +109,7 @@ impl Scale {
     }
 
     /// From pale to dark, with up to six rising breaks of your own.
-    pub fn with_breaks(breaks: impl IntoIterator<Item: Borrow<f64>>) -> Self {
+    pub fn with_breaks(breaks: impl IntoIterator<Item: Number>) -> Self {
         Self {
             breaks: check::collect(breaks),
             is_diverging: false,
@@ -202,10 +201,10 @@ fn sorted(mut values: Vec<f64>) -> Vec<f64> {
 }
 
 /// How far nine in ten of the transformed values lie from 0.
-fn reach(values: impl IntoIterator<Item: Borrow<f64>>, transform: fn(f64) -> f64) -> f64 {
+fn reach(values: impl IntoIterator<Item: Number>, transform: fn(f64) -> f64) -> f64 {
     let sizes = values
         .into_iter()
-        .map(|value| transform(*value.borrow()).abs());
+        .map(|value| transform(sealed::Number::to_f64(value)).abs());
     let sizes = sorted(sizes.filter(|&size| size > 0.0).collect());
     sizes.get(sizes.len() * 9 / 10).copied().unwrap_or(0.0)
 }

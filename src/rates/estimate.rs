@@ -30,7 +30,7 @@ impl Estimate {
     /// pair that is Garwood's exact interval. `None` if no pair has any weight.
     pub(super) fn weighted(
         terms: &[(f64, f64)],
-        level: f64,
+        coverage: f64,
         place: &dyn Display,
     ) -> Result<Option<Self>> {
         let heaviest = terms.iter().map(|term| term.1).fold(0.0, f64::max);
@@ -42,7 +42,7 @@ impl Estimate {
             let scaled = |&(count, weight): &(f64, f64)| count * (weight / heaviest).powi(power);
             terms.iter().map(scaled).sum()
         };
-        let (mean, variance, tail) = (moment(1), moment(2), (1.0 - level) / 2.0);
+        let (mean, variance, tail) = (moment(1), moment(2), (1.0 - coverage) / 2.0);
         let estimate = Self {
             value: heaviest * mean,
             variance: heaviest * heaviest * variance,

@@ -1,6 +1,5 @@
 //! Crude and directly standardised rates.
 
-use std::borrow::Borrow;
 use std::fmt;
 
 use ndarray::Axis;
@@ -9,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Estimate, Standard, Strata, significant};
 use crate::check;
 use crate::error::Result;
+use crate::number::Number;
 use crate::stored::FormatVersion;
 use crate::text::{self, TextTable};
 
@@ -41,7 +41,7 @@ pub struct Rates<'a> {
     strata: &'a Strata,
     standard: Option<(Standard, Vec<f64>)>,
     per: f64,
-    level: f64,
+    coverage: f64,
 }
 
 impl<'a> Rates<'a> {
@@ -51,7 +51,7 @@ impl<'a> Rates<'a> {
             strata,
             standard: None,
             per: 1.0,
-            level: 0.95,
+            coverage: 0.95,
         }
     }
 
@@ -65,7 +65,7 @@ impl<'a> Rates<'a> {
     }
 
     /// Rates standardised to an external population: a count or a share for each stratum.
-    pub fn direct_to(strata: &'a Strata, standard: impl IntoIterator<Item: Borrow<f64>>) -> Self {
+    pub fn direct_to(strata: &'a Strata, standard: impl IntoIterator<Item: Number>) -> Self {
         Self {
             standard: Some((Standard::External, check::collect(standard))),
             ..Self::crude(strata)
@@ -81,8 +81,8 @@ impl<'a> Rates<'a> {
 
     /// The coverage of the intervals. The default is 0.95.
     #[must_use]
-    pub fn level(mut self, level: f64) -> Self {
-        self.level = level;
+    pub fn coverage(mut self, coverage: f64) -> Self {
+        self.coverage = coverage;
         self
     }
 
@@ -91,7 +91,7 @@ impl<'a> Rates<'a> {
     /// # Errors
     /// If a setting is out of range, or the standard has not one amount for each stratum.
     pub fn run(&self) -> Result<RatesResult> {
-        check::level("the confidence level", self.level)?;
+        check::level("the intervals' coverage", self.coverage)?;
         check::positive("the number of people that rates are per", self.per)?;
         let mut weights = Vec::new();
         if let Some((_, standard)) = &self.standard {
@@ -109,7 +109,7 @@ impl<'a> Rates<'a> {
                 id: self.strata.id(area),
                 cases: cases.iter().sum(),
                 population: people.iter().sum(),
-                rate: Estimate::weighted(&terms, self.level, &self.strata.area(area))?,
+                rate: Estimate::weighted(&terms, self.coverage, &self.strata.area(area))?,
                 uncovered: empty.fold(0.0, |sum, (weight, _)| sum + weight),
             })
         };
@@ -121,8 +121,8 @@ impl<'a> Rates<'a> {
             standard: self.standard.as_ref().map(|standard| standard.0),
             weights,
             per: self.per,
-            level: self.level,
-            overall: Estimate::weighted(&whole_map, self.level, &"the whole map")?,
+            coverage: self.coverage,
+            overall: Estimate::weighted(&whole_map, self.coverage, &"the whole map")?,
             areas,
         })
     }
@@ -170,7 +170,7 @@ pub struct RatesResult {
     /// The rates are per this many people.
     pub per: f64,
     /// The coverage of the intervals.
-    pub level: f64,
+    pub coverage: f64,
     /// The rate of the whole map; `None` if nobody lives in the standard's strata.
     pub overall: Option<Estimate>,
     /// The areas, in the input's order.
@@ -210,8 +210,8 @@ impl fmt::Display for RatesResult {
             Some(Standard::Internal) => "Rates standardised to the whole map's population",
             Some(Standard::External) => "Rates standardised to an external population",
         };
-        let (per, level) = (self.per, text::count(100.0 * self.level));
-        writeln!(f, "{title}, per {per}, with {level}% intervals")?;
+        let (per, coverage) = (self.per, text::count(100.0 * self.coverage));
+        writeln!(f, "{title}, per {per}, with {coverage}% intervals")?;
         let [value, lower, upper] = Estimate::cells(self.overall);
         writeln!(f, "Whole map: {value} ({lower} to {upper})\n")?;
         let mut table = TextTable::new(["Area", "Cases", "Population", "Rate", "Lower", "Upper"]);

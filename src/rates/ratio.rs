@@ -1,6 +1,5 @@
 //! Indirect standardisation and standardised ratios.
 
-use std::borrow::Borrow;
 use std::fmt;
 
 use ndarray::{ArrayView1, Axis};
@@ -9,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Estimate, Standard, Strata, significant};
 use crate::check;
 use crate::error::{Area, Error, Result};
+use crate::number::Number;
 use crate::stored::FormatVersion;
 use crate::study::{Baseline, Study};
 use crate::text::{self, TextTable};
@@ -39,7 +39,7 @@ use crate::text::{self, TextTable};
 #[derive(Debug, Clone)]
 pub struct Smr<'a> {
     source: Source<'a>,
-    level: f64,
+    coverage: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -61,7 +61,7 @@ impl<'a> Smr<'a> {
     }
 
     /// Against external rates: cases per person in each stratum, over the same span of time.
-    pub fn indirect_to(strata: &'a Strata, rates: impl IntoIterator<Item: Borrow<f64>>) -> Self {
+    pub fn indirect_to(strata: &'a Strata, rates: impl IntoIterator<Item: Number>) -> Self {
         let rates = check::collect(rates);
         Self::new(Source::Strata(strata, Standard::External, rates))
     }
@@ -72,24 +72,24 @@ impl<'a> Smr<'a> {
     }
 
     fn new(source: Source<'a>) -> Self {
-        let level = 0.95;
-        Self { source, level }
+        let coverage = 0.95;
+        Self { source, coverage }
     }
 
     /// The coverage of the intervals. The default is 0.95.
     #[must_use]
-    pub fn level(mut self, level: f64) -> Self {
-        self.level = level;
+    pub fn coverage(mut self, coverage: f64) -> Self {
+        self.coverage = coverage;
         self
     }
 
     /// Computes the expected counts and the ratios.
     ///
     /// # Errors
-    /// If the level is out of range, the external rates are not one amount for each stratum, or
+    /// If the coverage is out of range, the external rates are not one amount for each stratum, or
     /// they expect no case in an area that has some.
     pub fn run(&self) -> Result<SmrResult> {
-        check::level("the confidence level", self.level)?;
+        check::level("the intervals' coverage", self.coverage)?;
         let (standard, reference_rates, areas): (_, _, Result<Vec<_>>) = match &self.source {
             Source::Strata(strata, standard, rates) => {
                 if *standard == Standard::External {
@@ -118,7 +118,7 @@ impl<'a> Smr<'a> {
             format_version: FormatVersion,
             standard,
             reference_rates,
-            level: self.level,
+            coverage: self.coverage,
             overall: self.estimate(total(|a| a.cases), total(|a| a.expected), &"the whole map")?,
             areas,
         })
@@ -149,7 +149,7 @@ impl<'a> Smr<'a> {
     ) -> Result<Option<Estimate>> {
         match expected == 0.0 {
             true => Ok(None),
-            false => Estimate::weighted(&[(cases, 1.0 / expected)], self.level, place),
+            false => Estimate::weighted(&[(cases, 1.0 / expected)], self.coverage, place),
         }
     }
 }
@@ -178,7 +178,7 @@ pub struct SmrResult {
     /// Each stratum's cases per person, 0 for one where nobody lives; empty without strata.
     pub reference_rates: Vec<f64>,
     /// The coverage of the intervals.
-    pub level: f64,
+    pub coverage: f64,
     /// The ratio of the whole map; `None` if no case is expected anywhere.
     pub overall: Option<Estimate>,
     /// The areas, in the input's order.
@@ -209,10 +209,10 @@ impl fmt::Display for SmrResult {
             Standard::Internal => "the whole map",
             Standard::External => "an external reference",
         };
-        let level = text::count(100.0 * self.level);
+        let coverage = text::count(100.0 * self.coverage);
         writeln!(
             f,
-            "Standardised ratios against {reference}, with exact {level}% intervals"
+            "Standardised ratios against {reference}, with exact {coverage}% intervals"
         )?;
         let [value, lower, upper] = Estimate::cells(self.overall);
         writeln!(f, "Whole map: {value} ({lower} to {upper})\n")?;

@@ -1,11 +1,10 @@
 //! Cases and people by area and stratum.
 
-use std::borrow::Borrow;
-
 use ndarray::{Array1, Array2, ArrayView2, AsArray, Axis, Ix2};
 
 use crate::check;
 use crate::error::{Area, Error, Result};
+use crate::number::{self, Number};
 
 /// Cases and population by area (rows) and stratum (columns), checked once.
 ///
@@ -20,17 +19,19 @@ pub struct Strata {
 }
 
 impl Strata {
-    /// From two tables of areas by strata. Results and errors name both by index.
+    /// From two tables of areas by strata. Results and errors name areas by index, and strata
+    /// "1", "2" and so on.
     ///
     /// # Errors
     /// If the shapes differ, a value is negative or not finite, a cell has cases but no
     /// population, or the whole map has no population.
-    pub fn new<'a, 'b>(
-        cases: impl AsArray<'a, f64, Ix2>,
-        population: impl AsArray<'b, f64, Ix2>,
+    pub fn new<'a, 'b, C: Number + 'a, N: Number + 'b>(
+        cases: impl AsArray<'a, C, Ix2>,
+        population: impl AsArray<'b, N, Ix2>,
     ) -> Result<Self> {
-        let (cases, population) = (cases.into(), population.into());
-        let labels = (0..cases.ncols()).map(|stratum| stratum.to_string());
+        let (cases, population) = (number::table(cases), number::table(population));
+        let (cases, population) = (cases.view(), population.view());
+        let labels = (1..=cases.ncols()).map(|stratum| stratum.to_string());
         Self::checked(None, labels.collect(), cases, population)
     }
 
@@ -38,13 +39,14 @@ impl Strata {
     ///
     /// # Errors
     /// As [`Strata::new`], or if an id or a label is missing, or an id is repeated.
-    pub fn named<'a, 'b>(
+    pub fn named<'a, 'b, C: Number + 'a, N: Number + 'b>(
         ids: impl IntoIterator<Item: ToString>,
         labels: impl IntoIterator<Item: ToString>,
-        cases: impl AsArray<'a, f64, Ix2>,
-        population: impl AsArray<'b, f64, Ix2>,
+        cases: impl AsArray<'a, C, Ix2>,
+        population: impl AsArray<'b, N, Ix2>,
     ) -> Result<Self> {
-        let (cases, population) = (cases.into(), population.into());
+        let (cases, population) = (number::table(cases), number::table(population));
+        let (cases, population) = (cases.view(), population.view());
         let ids: Vec<String> = ids.into_iter().map(|id| id.to_string()).collect();
         check::length("ids", ids.len(), cases.nrows())?;
         check::distinct(&ids)?;
@@ -57,8 +59,8 @@ impl Strata {
     /// # Errors
     /// As [`Strata::new`].
     pub fn single(
-        cases: impl IntoIterator<Item: Borrow<f64>>,
-        population: impl IntoIterator<Item: Borrow<f64>>,
+        cases: impl IntoIterator<Item: Number>,
+        population: impl IntoIterator<Item: Number>,
     ) -> Result<Self> {
         let [cases, population] = [check::collect(cases), check::collect(population)]
             .map(|values| Array1::from(values).insert_axis(Axis(1)));

@@ -145,7 +145,15 @@ impl fmt::Display for ScanResult {
             f,
             "{areas} areas, {cases} cases; {direction} clusters of up to {limits}"
         )?;
-        writeln!(f, "{}\n", self.null)?;
+        writeln!(f, "{}", self.null)?;
+        if (self.total_cases - self.total_cases.round()).abs() > 1e-9 {
+            let placed = self.total_cases.round();
+            writeln!(
+                f,
+                "The cases are fractional, and are compared with maps of about {placed} whole ones"
+            )?;
+        }
+        writeln!(f)?;
         if self.clusters.is_empty() {
             return write!(
                 f,

@@ -69,7 +69,7 @@ pub struct PowerResult {
     /// The statistic's name.
     pub statistic: String,
     /// The planted areas' indices.
-    pub areas: Vec<usize>,
+    pub indices: Vec<usize>,
     /// The planted periods, if not all.
     pub periods: Option<Range<usize>>,
     /// The planted relative risk.
@@ -211,7 +211,7 @@ impl Power {
             sensitivity: mean(0),
             positive_predictive_value: mean(1),
             statistic,
-            areas: self.areas.clone(),
+            indices: self.areas.clone(),
             periods: self.periods.clone(),
             relative_risk: self.relative_risk,
             level: self.level,
@@ -237,7 +237,7 @@ impl fmt::Display for PowerResult {
             share(self.positive_predictive_value),
             self.maps,
             self.relative_risk,
-            self.areas.len(),
+            self.indices.len(),
         )
     }
 }

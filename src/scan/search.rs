@@ -43,6 +43,7 @@ impl<'a> Search<'a> {
         let (limits, locations) = (settings.limits()?, cells.study.locations());
         let windows = settings.windows(cells.periods())?;
         scan.family.check(locations)?;
+        scan.score.check(cells.study.kind(), cells.categories())?;
         let most = limits.most_baseline(&cells.study);
         if !cells
             .study

@@ -14,6 +14,10 @@ use crate::zone::{Map, Step};
 /// How many centres are walked to learn what a family is like.
 const SAMPLED_CENTRES: usize = 8;
 
+/// Up to this many steps, every zone goes into the fingerprint. Changing it would stop stored runs
+/// from merging with new ones.
+const HASHED_STEPS: f64 = 2e5;
+
 /// The most numbers that the maps of one task of the plain loop hold.
 const PLAIN_CELLS: usize = 1 << 18;
 
@@ -57,21 +61,33 @@ impl<'a> ScanStatistic<'a> {
             .word(settings.prospective.into())
             .word(settings.direction as u64)
             .word(settings.ties as u64);
-        let (mut steps, mut is_adaptive) = (0, false);
-        let sample = search.centres.len().min(SAMPLED_CENTRES);
+        let count = search.centres.len();
         let mut walk = search.walk();
-        for slot in 0..sample {
-            let centre = (2 * slot + 1) * search.centres.len() / (2 * sample);
-            walk.record(search.family, centre, &search.windows[0])?;
-            let route = walk.route();
+        let (mut steps, mut is_adaptive) = (0, false);
+        let sample = count.min(SAMPLED_CENTRES);
+        let sampled = |slot: usize| (2 * slot + 1) * count / (2 * sample);
+        for centre in (0..sample).map(sampled) {
+            let route = search.route(&mut walk, centre, &search.windows[0])?;
             steps += route.steps.len();
             is_adaptive |= route.is_adaptive;
-            if !route.is_adaptive {
-                let area = |step: &Step| step.area() as u64;
-                digest = route.steps.iter().map(area).fold(digest, Digest::word);
-            }
         }
         let steps_per_centre = steps as f64 / sample.max(1) as f64;
+        let hashed: Vec<usize> = match steps_per_centre * count as f64 <= HASHED_STEPS {
+            _ if is_adaptive => Vec::new(),
+            true => (0..count).collect(),
+            false => (0..sample).map(sampled).collect(),
+        };
+        for centre in hashed {
+            let route = search.route(&mut walk, centre, &search.windows[0])?;
+            if !route.is_adaptive {
+                let area = |step: &Step| step.area() as u64;
+                digest = route
+                    .steps
+                    .iter()
+                    .map(area)
+                    .fold(digest.word(u64::MAX), Digest::word);
+            }
+        }
         Ok(Self {
             vector: (search.skips && !is_adaptive)
                 .then(|| VectorPath::new(&search, steps_per_centre)),
@@ -148,14 +164,14 @@ impl TestStatistic for ScanStatistic<'_> {
         self.vector.as_ref().map_or(4096, VectorPath::batch_size)
     }
 
-    /// The data, the settings, and a few centres' best zone on the probe. A whole scan of it
+    /// The data, the settings, and two centres' best zone on the probe. A whole scan of it
     /// would cost as much as hundreds of replicates.
     fn fingerprint(&self, probe: &[f64]) -> u64 {
         let search = &self.search;
         let mut best = ScanOutcome::default();
         let maps: Vec<Map> = search.map(probe).into_iter().collect();
         let mut walk = search.walk();
-        let step = search.centres.len().div_ceil(SAMPLED_CENTRES).max(1);
+        let step = search.centres.len().div_ceil(2).max(1);
         let traced = (0..search.centres.len())
             .step_by(step)
             .try_for_each(|centre| {

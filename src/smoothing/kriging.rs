@@ -1,6 +1,5 @@
 //! Ordinary kriging.
 
-use std::borrow::Borrow;
 use std::fmt;
 use std::ops::ControlFlow;
 
@@ -13,6 +12,7 @@ use super::process::{self, Knot, Place, Predictor, Process};
 use super::{Method, Observations, SmoothingResult};
 use crate::check;
 use crate::error::{Error, Result};
+use crate::number::{self, Point};
 use crate::progress::{Progress, Watcher};
 use crate::threads::Threads;
 
@@ -112,8 +112,8 @@ impl<'a> Kriging<'a> {
 
     /// Also predicts at these points, in the areas' coordinates.
     #[must_use]
-    pub fn predict_at(mut self, points: impl IntoIterator<Item: Borrow<[f64; 2]>>) -> Self {
-        self.points = points.into_iter().map(|point| *point.borrow()).collect();
+    pub fn predict_at(mut self, points: impl IntoIterator<Item: Point>) -> Self {
+        self.points = number::points(points);
         self
     }
 

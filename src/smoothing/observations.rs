@@ -1,11 +1,11 @@
 //! The values to be smoothed.
 
-use std::borrow::Borrow;
 use std::collections::HashMap;
 
 use crate::check;
 use crate::error::{Error, Result};
 use crate::geography::Locations;
+use crate::number::{self, Number, OptionalNumber};
 use crate::study::Study;
 
 /// Beyond this, weighted sums of squares could overflow.
@@ -35,7 +35,10 @@ impl Observations {
     ///
     /// # Errors
     /// As [`Observations::with_gaps`].
-    pub fn new(locations: Locations, values: impl IntoIterator<Item: Borrow<f64>>) -> Result<Self> {
+    pub fn new(
+        locations: impl Into<Locations>,
+        values: impl IntoIterator<Item: Number>,
+    ) -> Result<Self> {
         Self::with_gaps(locations, check::collect(values).into_iter().map(Some))
     }
 
@@ -44,10 +47,11 @@ impl Observations {
     /// # Errors
     /// If there is not one entry for each area, a value is not finite, or all are missing.
     pub fn with_gaps(
-        locations: Locations,
-        values: impl IntoIterator<Item: Borrow<Option<f64>>>,
+        locations: impl Into<Locations>,
+        values: impl IntoIterator<Item: OptionalNumber>,
     ) -> Result<Self> {
-        let values: Vec<Option<f64>> = values.into_iter().map(|value| *value.borrow()).collect();
+        let locations: Locations = locations.into();
+        let values: Vec<Option<f64>> = number::options(values);
         check::length("values", values.len(), locations.areas())?;
         let filled: Vec<f64> = values.iter().map(|value| value.unwrap_or(0.0)).collect();
         let in_range = |value: f64| value.abs() <= LARGEST_VALUE;
@@ -99,7 +103,7 @@ impl Observations {
     /// # Errors
     /// If there is not one weight for each area, one is negative or not finite, or no area has
     /// both a value and a weight.
-    pub fn with_weights(mut self, weights: impl IntoIterator<Item: Borrow<f64>>) -> Result<Self> {
+    pub fn with_weights(mut self, weights: impl IntoIterator<Item: Number>) -> Result<Self> {
         self.weights = check::collect(weights);
         check::length("weights", self.weights.len(), self.areas())?;
         check::amounts("the weight", &self.weights).map_err(|e| self.locations.name(e))?;

@@ -1,6 +1,5 @@
 //! The thin-plate smoothing spline.
 
-use std::borrow::Borrow;
 use std::ops::ControlFlow;
 
 use super::plane::Plane;
@@ -8,6 +7,7 @@ use super::process::{self, Knot, Place, Predictor, Process};
 use super::{Method, Observations, SmoothingResult};
 use crate::check;
 use crate::error::{Error, Result};
+use crate::number::{self, Point};
 use crate::progress::{Progress, Watcher};
 
 /// The natural logarithms of the penalties searched, on a map of radius 1: from all but
@@ -70,8 +70,8 @@ impl<'a> ThinPlateSpline<'a> {
 
     /// Also gives the spline at these points, in the areas' coordinates.
     #[must_use]
-    pub fn predict_at(mut self, points: impl IntoIterator<Item: Borrow<[f64; 2]>>) -> Self {
-        self.points = points.into_iter().map(|point| *point.borrow()).collect();
+    pub fn predict_at(mut self, points: impl IntoIterator<Item: Point>) -> Self {
+        self.points = number::points(points);
         self
     }
 

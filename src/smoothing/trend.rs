@@ -1,12 +1,11 @@
 //! Polynomial trend surfaces.
 
-use std::borrow::Borrow;
-
 use super::linear::{LeastSquares, dot};
 use super::observations::Site;
 use super::plane::Plane;
 use super::{Method, Observations, SmoothingResult};
 use crate::error::{Error, Result};
+use crate::number::{self, Point};
 
 const HIGHEST_DEGREE: usize = 6;
 
@@ -56,8 +55,8 @@ impl<'a> TrendSurface<'a> {
 
     /// Also gives the surface at these points, in the areas' coordinates.
     #[must_use]
-    pub fn predict_at(mut self, points: impl IntoIterator<Item: Borrow<[f64; 2]>>) -> Self {
-        self.points = points.into_iter().map(|point| *point.borrow()).collect();
+    pub fn predict_at(mut self, points: impl IntoIterator<Item: Point>) -> Self {
+        self.points = number::points(points);
         self
     }
 

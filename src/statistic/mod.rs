@@ -2,11 +2,11 @@
 
 mod batch;
 mod from_fn;
-
-use std::fmt::Debug;
+mod outcome;
 
 pub use batch::Batch;
 pub use from_fn::{FromFn, from_fn};
+pub use outcome::Outcome;
 
 use crate::digest::Digest;
 use crate::error::Result;
@@ -53,6 +53,16 @@ pub trait TestStatistic: Sync {
         None
     }
 
+    /// Refuses a map of the wrong kind, such as negative counts. Before a run the engine asks about
+    /// the observed map and a few of the null model's. `evaluate` may panic on a map that has not
+    /// passed this and [`cells`](Self::cells).
+    ///
+    /// # Errors
+    /// If the statistic means nothing on such a map.
+    fn check(&self, _cases: &[f64]) -> Result<()> {
+        Ok(())
+    }
+
     /// The outcomes of a batch of replicates, in order. Override it to share work among
     /// replicates; the outcomes must equal those of [`evaluate`](Self::evaluate).
     ///
@@ -68,40 +78,49 @@ pub trait TestStatistic: Sync {
     }
 
     /// A number that differs between statistics that differ, so that their runs are not merged.
-    /// By default it is a hash of the outcome on `probe`, a map that the null model drew.
+    /// The engine asks for it on each of 16 maps of the null model, and by default it is a hash of
+    /// the outcome's value. That cannot tell apart two statistics that seldom differ, so give such
+    /// ones different [names](Self::name), or hash their settings here.
     fn fingerprint(&self, probe: &[f64]) -> u64 {
-        Digest::new()
-            .text(&format!("{:.9?}", self.evaluate(probe)))
-            .finish()
+        let value = format!("{:.9e}", self.evaluate(probe).value());
+        Digest::new().text(&value).finish()
     }
 }
 
-/// What a [`TestStatistic`] makes of one map.
-pub trait Outcome: Debug + Send {
-    /// The number by which outcomes are ranked: the larger, the more extreme. For an outcome with
-    /// several parts it is the headline one. The engine refuses a value that is not finite.
-    fn value(&self) -> f64;
-}
+macro_rules! forward_test_statistic {
+    ($pointer:ty) => {
+        impl<S: TestStatistic + ?Sized> TestStatistic for $pointer {
+            type Outcome = S::Outcome;
 
-impl Outcome for f64 {
-    fn value(&self) -> f64 {
-        *self
-    }
-}
+            fn evaluate(&self, cases: &[f64]) -> S::Outcome {
+                (**self).evaluate(cases)
+            }
 
-/// A number with a feature to condition on, such as a cluster's size.
-impl<Feature: Debug + Send> Outcome for (f64, Feature) {
-    fn value(&self) -> f64 {
-        self.0
-    }
-}
+            fn name(&self) -> String {
+                (**self).name()
+            }
 
-/// Several numbers from one map, ranked by the largest.
-impl Outcome for Vec<f64> {
-    fn value(&self) -> f64 {
-        match self.iter().all(|value| value.is_finite()) {
-            true => self.iter().copied().reduce(f64::max).unwrap_or(0.0),
-            false => f64::NAN,
+            fn cells(&self) -> Option<usize> {
+                (**self).cells()
+            }
+
+            fn check(&self, cases: &[f64]) -> Result<()> {
+                (**self).check(cases)
+            }
+
+            fn evaluate_batch(&self, batch: &Batch<'_>) -> Result<Vec<S::Outcome>> {
+                (**self).evaluate_batch(batch)
+            }
+
+            fn batch_size(&self) -> usize {
+                (**self).batch_size()
+            }
+
+            fn fingerprint(&self, probe: &[f64]) -> u64 {
+                (**self).fingerprint(probe)
+            }
         }
-    }
+    };
 }
+forward_test_statistic!(&S);
+forward_test_statistic!(Box<S>);

@@ -8,6 +8,7 @@ use super::spatial::Study;
 use crate::check;
 use crate::error::Result;
 use crate::geography::Locations;
+use crate::number::{self, Number};
 
 /// A table of areas by categories, such as subtypes or stages of a disease, for
 /// [`Scan::multinomial`](crate::Scan::multinomial) and [`Scan::ordinal`](crate::Scan::ordinal).
@@ -25,8 +26,13 @@ impl Categories {
     /// # Errors
     /// If there are fewer than two categories or no case, the rows are not the areas, or a count
     /// is not a whole number of 0 or more.
-    pub fn new<'a>(locations: Locations, cases: impl AsArray<'a, f64, Ix2>) -> Result<Self> {
-        let cases: ArrayView2<f64> = cases.into();
+    pub fn new<'a, C: Number + 'a>(
+        locations: impl Into<Locations>,
+        cases: impl AsArray<'a, C, Ix2>,
+    ) -> Result<Self> {
+        let locations: Locations = locations.into();
+        let cases = number::table(cases);
+        let cases = cases.view();
         check::at_least("the number of categories", cases.ncols(), 2)?;
         check_whole_columns(cases, "category", &locations)?;
         let totals = row_sums(cases);

@@ -7,6 +7,7 @@ use super::spatial::{Baseline, Study};
 use crate::check;
 use crate::error::Result;
 use crate::geography::Locations;
+use crate::number::{self, Number};
 
 /// A table of areas by equally long periods, for space-time scans.
 ///
@@ -37,13 +38,15 @@ impl Panel {
     /// # Errors
     /// If there are fewer than two periods or the shapes differ, and as [`Study::new`] in any
     /// period. A period in which nobody is at risk is allowed.
-    pub fn new<'a, 'b>(
+    pub fn new<'a, 'b, C: Number + 'a, N: Number + 'b>(
         kind: Baseline,
-        locations: Locations,
-        cases: impl AsArray<'a, f64, Ix2>,
-        baseline: impl AsArray<'b, f64, Ix2>,
+        locations: impl Into<Locations>,
+        cases: impl AsArray<'a, C, Ix2>,
+        baseline: impl AsArray<'b, N, Ix2>,
     ) -> Result<Self> {
-        let (cases, baseline): (ArrayView2<f64>, ArrayView2<f64>) = (cases.into(), baseline.into());
+        let locations: Locations = locations.into();
+        let (cases, baseline) = (number::table(cases), number::table(baseline));
+        let (cases, baseline) = (cases.view(), baseline.view());
         check::at_least("the number of periods", cases.ncols(), 2)?;
         check::length("each period's cases", cases.nrows(), locations.areas())?;
         check::length(
@@ -80,8 +83,13 @@ impl Panel {
     ///
     /// # Errors
     /// As [`Panel::new`], and if a count is fractional or there is no case.
-    pub fn cases_only<'a>(locations: Locations, cases: impl AsArray<'a, f64, Ix2>) -> Result<Self> {
-        let cases: ArrayView2<f64> = cases.into();
+    pub fn cases_only<'a, C: Number + 'a>(
+        locations: impl Into<Locations>,
+        cases: impl AsArray<'a, C, Ix2>,
+    ) -> Result<Self> {
+        let locations: Locations = locations.into();
+        let cases = number::table(cases);
+        let cases = cases.view();
         check_whole_columns(cases, "period", &locations)?;
         let (areas, periods, total) = (row_sums(cases), cases.sum_axis(Axis(0)), cases.sum());
         let expected = Array2::from_shape_fn(cases.dim(), |(a, p)| areas[a] * periods[p] / total);

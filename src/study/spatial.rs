@@ -1,12 +1,11 @@
 //! Cases and a baseline for each area.
 
-use std::borrow::Borrow;
-
 use serde::{Deserialize, Serialize};
 
 use crate::check;
 use crate::error::{Error, Result};
 use crate::geography::Locations;
+use crate::number::Number;
 
 /// What the cases are measured against, which decides the probability model.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -89,9 +88,9 @@ impl Study {
     /// # Errors
     /// As [`Study::new`].
     pub fn poisson(
-        locations: Locations,
-        cases: impl IntoIterator<Item: Borrow<f64>>,
-        population: impl IntoIterator<Item: Borrow<f64>>,
+        locations: impl Into<Locations>,
+        cases: impl IntoIterator<Item: Number>,
+        population: impl IntoIterator<Item: Number>,
     ) -> Result<Self> {
         Self::new(Baseline::Population, locations, cases, population)
     }
@@ -101,9 +100,9 @@ impl Study {
     /// # Errors
     /// As [`Study::new`].
     pub fn standardised(
-        locations: Locations,
-        cases: impl IntoIterator<Item: Borrow<f64>>,
-        expected: impl IntoIterator<Item: Borrow<f64>>,
+        locations: impl Into<Locations>,
+        cases: impl IntoIterator<Item: Number>,
+        expected: impl IntoIterator<Item: Number>,
     ) -> Result<Self> {
         Self::new(Baseline::Expected, locations, cases, expected)
     }
@@ -113,9 +112,9 @@ impl Study {
     /// # Errors
     /// As [`Study::new`].
     pub fn bernoulli(
-        locations: Locations,
-        cases: impl IntoIterator<Item: Borrow<f64>>,
-        population: impl IntoIterator<Item: Borrow<f64>>,
+        locations: impl Into<Locations>,
+        cases: impl IntoIterator<Item: Number>,
+        population: impl IntoIterator<Item: Number>,
     ) -> Result<Self> {
         Self::new(Baseline::Trials, locations, cases, population)
     }
@@ -125,10 +124,11 @@ impl Study {
     /// # Errors
     /// As [`Study::new`].
     pub fn case_control(
-        locations: Locations,
-        cases: impl IntoIterator<Item: Borrow<f64>>,
-        controls: impl IntoIterator<Item: Borrow<f64>>,
+        locations: impl Into<Locations>,
+        cases: impl IntoIterator<Item: Number>,
+        controls: impl IntoIterator<Item: Number>,
     ) -> Result<Self> {
+        let locations: Locations = locations.into();
         let (cases, controls) = (check::collect(cases), check::collect(controls));
         check::length("controls", controls.len(), locations.areas())?;
         check::amounts("the control count", &controls).map_err(|e| locations.name(e))?;
@@ -147,10 +147,11 @@ impl Study {
     /// is fractional or below its cases.
     pub fn new(
         kind: Baseline,
-        locations: Locations,
-        cases: impl IntoIterator<Item: Borrow<f64>>,
-        baseline: impl IntoIterator<Item: Borrow<f64>>,
+        locations: impl Into<Locations>,
+        cases: impl IntoIterator<Item: Number>,
+        baseline: impl IntoIterator<Item: Number>,
     ) -> Result<Self> {
+        let locations: Locations = locations.into();
         Self::checked(
             kind,
             locations,
@@ -190,7 +191,7 @@ impl Study {
     ///
     /// # Errors
     /// As [`Study::new`].
-    pub fn with_cases(&self, cases: impl IntoIterator<Item: Borrow<f64>>) -> Result<Self> {
+    pub fn with_cases(&self, cases: impl IntoIterator<Item: Number>) -> Result<Self> {
         Self::new(self.kind, self.locations.clone(), cases, &self.baseline)
     }
 

@@ -1,7 +1,9 @@
 //! Log likelihood ratios for cases of several categories.
 
 use super::likelihood::PoissonLlr;
-use super::score::{Direction, ZoneCounts, ZoneScore};
+use super::score::{Direction, ZoneCounts, ZoneScore, require};
+use crate::error::Result;
+use crate::study::Baseline;
 
 /// The ratio for categories given as (cases inside, cases in all).
 fn table_llr(zone: &ZoneCounts<'_>, categories: impl Iterator<Item = (f64, f64)>) -> f64 {
@@ -34,6 +36,10 @@ impl ZoneScore for MultinomialLlr {
 
     fn name(&self) -> String {
         "multinomial likelihood ratio".into()
+    }
+
+    fn check(&self, _kind: Baseline, categories: usize) -> Result<()> {
+        require(self, categories > 0, "cases in categories")
     }
 }
 
@@ -68,5 +74,9 @@ impl ZoneScore for OrdinalLlr {
 
     fn name(&self) -> String {
         "ordinal likelihood ratio".into()
+    }
+
+    fn check(&self, _kind: Baseline, categories: usize) -> Result<()> {
+        require(self, categories > 0, "cases in categories")
     }
 }

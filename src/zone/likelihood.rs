@@ -1,6 +1,8 @@
 //! Kulldorff's Poisson and Bernoulli log likelihood ratios.
 
-use super::score::{ZoneCounts, ZoneScore};
+use super::score::{ZoneCounts, ZoneScore, require};
+use crate::error::Result;
+use crate::study::Baseline;
 
 /// O log(O/E) - (O - E). The second parts cancel over a table, and with them the sum keeps its
 /// digits when the counts are in the billions.
@@ -55,6 +57,14 @@ impl ZoneScore for PoissonLlr {
     fn name(&self) -> String {
         "Poisson likelihood ratio".into()
     }
+
+    fn check(&self, _kind: Baseline, categories: usize) -> Result<()> {
+        require(
+            self,
+            categories == 0,
+            "counts with a baseline, not categories",
+        )
+    }
 }
 
 /// The Bernoulli log likelihood ratio. With c cases among n people inside, of C among N in all,
@@ -88,5 +98,13 @@ impl ZoneScore for BernoulliLlr {
 
     fn name(&self) -> String {
         "Bernoulli likelihood ratio".into()
+    }
+
+    fn check(&self, kind: Baseline, categories: usize) -> Result<()> {
+        require(
+            self,
+            kind == Baseline::Trials && categories == 0,
+            "a Bernoulli study",
+        )
     }
 }

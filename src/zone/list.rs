@@ -19,15 +19,15 @@ use crate::geography::Locations;
 /// let id = |&tract: &usize| study.locations().id(tract);
 /// let counties = ZoneList::new(tracts.chunk_by(|a, b| id(a)[..5] == id(b)[..5]));
 /// let result = Scan::circular(&study).zones(counties).run(&MonteCarlo::new(999))?;
-/// assert!(result.clusters[0].areas[0].starts_with("36007")); // Broome County
+/// assert!(result.clusters[0].areas[0].starts_with("36023")); // Cortland County
 /// # Ok::<(), episcan::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ZoneList(Vec<Vec<usize>>);
 
 impl ZoneList {
-    /// The family of these zones' areas. In a space-time scan each is tried over every span of
-    /// periods.
+    /// The family of these zones' areas. Any periods of theirs are ignored: a space-time scan
+    /// tries each zone over every span.
     pub fn new(zones: impl IntoIterator<Item: Zone>) -> Self {
         Self(
             zones

@@ -132,3 +132,27 @@ pub trait ZoneFamily: Sync {
         "custom zones".into()
     }
 }
+
+macro_rules! forward_zone_family {
+    ($pointer:ty) => {
+        impl<F: ZoneFamily + ?Sized> ZoneFamily for $pointer {
+            fn walk(&self, centre: usize, walk: &mut Walk<'_>) -> Result<()> {
+                (**self).walk(centre, walk)
+            }
+
+            fn centres(&self, locations: &Locations) -> usize {
+                (**self).centres(locations)
+            }
+
+            fn check(&self, locations: &Locations) -> Result<()> {
+                (**self).check(locations)
+            }
+
+            fn name(&self) -> String {
+                (**self).name()
+            }
+        }
+    };
+}
+forward_zone_family!(&F);
+forward_zone_family!(Box<F>);

@@ -4,6 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::{Error, Result};
+use crate::study::Baseline;
+
 /// Which way a cluster departs from the rest of the map.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -124,10 +127,47 @@ pub trait ZoneScore: Sync {
     fn name(&self) -> String {
         "custom score".into()
     }
+
+    /// Refuses data that the score is not for. `categories` is 0 unless the scan is of categories.
+    ///
+    /// # Errors
+    /// If the score means nothing for such data.
+    fn check(&self, _kind: Baseline, _categories: usize) -> Result<()> {
+        Ok(())
+    }
 }
 
 impl<F: Fn(&ZoneCounts<'_>) -> f64 + Sync> ZoneScore for F {
     fn score(&self, zone: &ZoneCounts<'_>) -> f64 {
         self(zone)
+    }
+}
+
+impl ZoneScore for Box<dyn ZoneScore + Send + '_> {
+    fn score(&self, zone: &ZoneCounts<'_>) -> f64 {
+        (**self).score(zone)
+    }
+
+    fn is_convex(&self) -> bool {
+        (**self).is_convex()
+    }
+
+    fn name(&self) -> String {
+        (**self).name()
+    }
+
+    fn check(&self, kind: Baseline, categories: usize) -> Result<()> {
+        (**self).check(kind, categories)
+    }
+}
+
+/// The error of a built-in score on data that it is not for.
+pub(super) fn require(score: &dyn ZoneScore, is_fit: bool, data: &str) -> Result<()> {
+    match is_fit {
+        true => Ok(()),
+        false => Err(Error::undefined(
+            format!("the {}", score.name()),
+            format!("it needs {data}"),
+        )),
     }
 }

@@ -64,13 +64,13 @@ fn impossible_counts() {
         &["3 values"],
     );
     assert_says(
-        Observations::new(Expected, IDS, [None; 4], [1.0; 4]),
+        Observations::new(Expected, IDS, [None::<f64>; 4], [1.0; 4]),
         &["no area"],
     );
     let (cases, mut expected) = (Array2::ones((4, 2)), Array2::ones((4, 2)));
     expected[[2, 1]] = 0.0;
     let panel =
-        Observations::panel::<f64>(Expected, IDS, [2001, 2002], cases.view(), expected.view());
+        Observations::panel::<f64, f64>(Expected, IDS, [2001, 2002], cases.view(), expected.view());
     assert_says(panel, &["\"c\"", "in period 2002"]);
 }
 
@@ -244,6 +244,6 @@ fn bad_settings() {
     assert_says(fit(Mcmc::new().threads(0)), &["threads"]);
     assert_says(fit(Mcmc::new().draws(usize::MAX)), &["too large"]);
     assert_says(fit(Mcmc::new().burn_in(usize::MAX)), &["iterations"]);
-    assert_refused(Model::bym2().level(1.0), &usual(), &["level"]);
+    assert_refused(Model::bym2().coverage(1.0), &usual(), &["coverage"]);
     assert_refused(Model::bym2().threshold(0.0), &usual(), &["threshold"]);
 }

@@ -41,7 +41,7 @@ fn assert_same_risks(a: &Fit, b: &Fit, tolerance: f64) {
 
 #[test]
 fn an_intercept_alone_has_its_conjugate_posterior() {
-    let model = Model::new("even", []).threshold(1.2).level(0.9);
+    let model = Model::new("even", []).threshold(1.2).coverage(0.9);
     let (gamma, beta) = (
         Gamma::new(12.5, 10.0).unwrap(),
         Beta::new(12.0, 8.0).unwrap(),
@@ -356,4 +356,28 @@ fn the_comparison_prefers_the_model_that_made_the_data() {
     assert!(table.models[1].waic_difference > 10.0, "{table}");
     let other = Comparison::of([&fits[0], &laplace(&Model::bym2(), &counties())]);
     assert!(matches!(other, Err(Error::DifferentAnalysis { .. })));
+}
+
+#[test]
+fn locations_with_ids_are_joined_by_id() {
+    let places = |order: [usize; 4], ids: [usize; 4]| {
+        let points = order.map(|area| [[0, 0], [1, 0], [0, 3], [7, 5]][area]);
+        episcan::Locations::planar(points)
+            .unwrap()
+            .with_ids(ids)
+            .unwrap()
+    };
+    let data = Observations::new(Baseline::Expected, 0..4, [9, 8, 2, 1], [5; 4]).unwrap();
+    let model = Model::new("field", [Term::matern(episcan::bayes::Smoothness::Half)]);
+    let fit = |order| {
+        laplace(
+            &model,
+            &data.clone().with_locations(&places(order, order)).unwrap(),
+        )
+    };
+    assert_eq!(fit([0, 1, 2, 3]), fit([2, 0, 3, 1]));
+    let error = data
+        .with_locations(&places([0, 1, 2, 3], [0, 1, 2, 9]))
+        .unwrap_err();
+    assert!(error.to_string().contains("\"3\""));
 }

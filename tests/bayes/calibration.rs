@@ -112,7 +112,7 @@ fn laplace_intervals_cover_at_their_level() {
     let world = World::new(3, 3, 8.0);
     for name in ["bym2", "ufrgs2", "xia-carlin"] {
         let (model, parts, periods) = under_the_prior(name);
-        let (model, mut hits) = (model.level(0.8), BTreeMap::<&str, usize>::new());
+        let (model, mut hits) = (model.coverage(0.8), BTreeMap::<&str, usize>::new());
         for seed in 0..120 {
             let (data, truth) = world.simulate(&parts, periods, seed, &from_the_prior);
             let fit = Laplace::new().threads(1).fit(&model, &data).unwrap();
@@ -158,7 +158,7 @@ fn every_linear_model_recovers_what_was_planted() {
     {
         let periods = if model.needs_periods() { 4 } else { 1 };
         let (data, truth) = world.simulate(&parts, periods, 1, &planted);
-        let fit = Laplace::new().fit(&model.level(0.999), &data).unwrap();
+        let fit = Laplace::new().fit(&model.coverage(0.999), &data).unwrap();
         assert!(fit.converged, "{fit}");
         for (name, value) in truth.parameters {
             let found = fit.parameters[name];

@@ -98,12 +98,12 @@ fn impossible_sources_and_exposures_are_refused() {
 #[test]
 fn a_constant_map_has_no_autocorrelation() {
     let even = study([1.0, 2.0, 3.0, 4.0]);
-    assert_refused(Moran::new(&even, &chain(4)), "same value");
-    assert_refused(Moran::empirical_bayes(&even, &chain(4)), "same value");
-    assert_refused(Geary::new(&even, &chain(4)), "same value");
-    assert_refused(Moran::of_values([0.1; 4], &chain(4)), "same value");
+    assert_refused(Moran::new(&even, chain(4)), "same value");
+    assert_refused(Moran::empirical_bayes(&even, chain(4)), "same value");
+    assert_refused(Geary::new(&even, chain(4)), "same value");
+    assert_refused(Moran::of_values([0.1; 4], chain(4)), "same value");
     assert_refused(
-        Moran::of_values([0.0, f64::NAN, 1.0, 1.0], &chain(4)),
+        Moran::of_values([0.0, f64::NAN, 1.0, 1.0], chain(4)),
         "index 1",
     );
 }
@@ -111,11 +111,11 @@ fn a_constant_map_has_no_autocorrelation() {
 #[test]
 fn unusable_graphs_and_weights_are_refused() {
     let study = study([3.0, 1.0, 0.0, 2.0]);
-    assert_refused(Moran::new(&study, &chain(5)), "graph has 5 values, but 4");
+    assert_refused(Moran::new(&study, chain(5)), "graph has 5 values, but 4");
     let apart = Weights::binary(&Neighbours::within(&line(4), 0.5).unwrap());
     assert_refused(Geary::new(&study, &apart), "no link");
     assert_refused(CrossProduct::new(&study, &apart, f64::min), "no link");
-    let undefined = CrossProduct::new(&study, &chain(4), |a, b| a / b).unwrap();
+    let undefined = CrossProduct::new(&study, chain(4), |a, b| a / b).unwrap();
     assert_refused(undefined.run(&MonteCarlo::new(9)), "not a finite number");
     assert_refused(Neighbours::from_lists([[0]]), "itself");
     assert_refused(Neighbours::from_lists([[1], [2]]), "leaves the map");
@@ -177,4 +177,51 @@ fn a_dense_matrix_beyond_memory_is_refused_first() {
         MaximisedTango::new(&study, [1.0; 1_000]),
         "Tango's matrix is too large",
     );
+}
+
+#[test]
+fn maps_of_the_wrong_kind_are_refused() {
+    struct Faulty(f64);
+    impl episcan::NullModel for Faulty {
+        fn cells(&self) -> usize {
+            4
+        }
+
+        fn sample(&self, rng: &mut episcan::null::ReplicateRng, cases: &mut [f64]) {
+            cases.fill(1.0);
+            if episcan::rand::RngExt::random_bool(rng, if self.0 < 0.0 { 1.0 } else { 0.002 }) {
+                cases[2] = self.0;
+            }
+        }
+    }
+    let (study, run) = (study([3.0, 1.0, 0.0, 2.0]), MonteCarlo::new(9_999));
+    let stone = Stone::new(&study, ORIGIN).unwrap();
+    assert_refused(stone.run_under(&Faulty(f64::NAN), &run), "finite");
+    assert_refused(stone.run_under(&Faulty(-1.0), &run), "index 2 is -1");
+    let counts = Multinomial::of(&study);
+    assert_refused(run.test(&stone, &counts, [3, -1, 0, 2]), "index 1 is -1");
+    let permuting = Moran::new(&study, chain(4)).unwrap().permuting();
+    assert_refused(permuting.run_under(&counts, &run), "shuffled");
+}
+
+/// The fractions lie far from the source, so they change no circle's cases.
+#[test]
+fn a_fractional_total_loses_no_tie() {
+    let run = MonteCarlo::new(999);
+    let p_values = |last: f64| {
+        let study = study([2.0, 1.0, 1.0, last]);
+        [
+            focused::BesagNewell::new(&study, ORIGIN, 2)
+                .unwrap()
+                .run(&run),
+            Stone::new(&study, ORIGIN).unwrap().run(&run),
+            Score::with_exposures(&study, [1, 0, 0, 0])
+                .unwrap()
+                .run(&run),
+            Choynowski::new(&study).unwrap().run(&run),
+        ]
+        .map(|result| result.unwrap().p_value)
+    };
+    assert_eq!(p_values(1.7), p_values(2.0));
+    assert_eq!(p_values(2.3), p_values(2.0));
 }

@@ -256,7 +256,7 @@ fn the_default_scales_run_from_half_a_gap_to_a_quarter_of_the_width() {
 }
 
 #[test]
-fn unreliable_asymptotic_p_values_carry_a_note() {
+fn unreliable_asymptotic_p_values_carry_a_warning() {
     let warnings = |cases: [f64; 3]| {
         let study = Study::poisson(line(3), cases, [1.0; 3]).unwrap();
         LikelihoodRatio::new(&study)

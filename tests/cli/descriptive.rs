@@ -97,7 +97,7 @@ fn a_standard_that_does_not_fit_is_refused() {
     }
     folder.refuses("rates grid.csv --reference other.csv", &["one row"]);
     folder.refuses("rates grid.csv --standard other.csv", &["--strata"]);
-    folder.refuses("rates grid.csv --level 95", &["level"]);
+    folder.refuses("rates grid.csv --coverage 95", &["coverage"]);
     folder.refuses("rates grid.csv --per -1", &["per"]);
 }
 

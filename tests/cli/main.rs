@@ -1,6 +1,7 @@
 //! The command line, run as a process.
 #![cfg(feature = "cli")]
 
+mod ambiguous;
 mod classical;
 #[path = "../common/mod.rs"]
 pub mod common;

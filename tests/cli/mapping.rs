@@ -101,13 +101,13 @@ fn every_option_of_a_model_reaches_it() {
     );
     let line = format!(
         "{COUNTIES} --method laplace --likelihood binomial --model matern --smoothness 0.5 --short-range 60 \
-         --prior gamma:2,0.2 --fixed-effects-sd 20 --level 0.8 --threshold 1.5 --predict towns.csv"
+         --prior gamma:2,0.2 --fixed-effects-sd 20 --coverage 0.8 --threshold 1.5 --predict towns.csv"
     );
     let towns = Locations::lon_lat([[-78.6, 35.8], [-82.6, 35.6]]).unwrap();
     let model = Model::matern(Matern::new(Smoothness::Half).short_range(60.0))
         .prior(Prior::gamma(2.0, 0.2))
         .fixed_effects_sd(20.0)
-        .level(0.8)
+        .coverage(0.8)
         .threshold(1.5)
         .predict_at(towns.points());
     let study = Study::bernoulli(nc.locations, &nc.deaths_74, &nc.births_74).unwrap();

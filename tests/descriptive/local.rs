@@ -157,7 +157,7 @@ fn bad_values_and_settings_are_named() {
         "area \"b\" is NaN",
     );
     assert_refused(
-        Observations::with_gaps(points(), [None, None]),
+        Observations::with_gaps(points(), [None::<f64>; 2]),
         "with a value",
     );
     let data = Observations::new(points(), [1.0, 2.0]).unwrap();

@@ -162,7 +162,7 @@ fn bad_input_names_the_area_and_the_stratum() {
     assert_refused(Rates::direct_to(&towns, [1.0]).run(), "but 3 are needed");
     assert_refused(Rates::direct_to(&towns, [0.0; 3]).run(), "total");
     assert_refused(Smr::indirect_to(&towns, [0.1, -1.0, 0.1]).run(), "\"5-14\"");
-    assert_refused(Smr::indirect(&towns).level(95.0).run(), "below 1");
+    assert_refused(Smr::indirect(&towns).coverage(95.0).run(), "below 1");
     let young_only = table(0.0, 0.0).unwrap();
     assert_refused(
         Smr::indirect_to(&young_only, [0.0, 0.1]).run(),

@@ -42,7 +42,7 @@ fn rates_and_ratios_of_version_1() {
         Smr::indirect(&strata),
         Smr::indirect_to(&strata, [0.01, 0.03]),
     ];
-    assert_stored("smr", ratios.map(|ratios| ratios.level(0.9).run()));
+    assert_stored("smr", ratios.map(|ratios| ratios.coverage(0.9).run()));
 }
 
 #[test]

@@ -166,7 +166,10 @@ fn bad_maps_are_refused_with_the_cause() {
             clusters().cluster("far", [100]).draw(),
             "below the map's 100",
         ),
-        (clusters().cluster("none", 0..0).draw(), "empty"),
+        (
+            clusters().cluster("none", Vec::from_iter(0..0)).draw(),
+            "empty",
+        ),
         (
             clusters().cluster_of_ids("lost", ["x"]).draw(),
             "not in the map: \"x\"",

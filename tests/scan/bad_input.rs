@@ -185,3 +185,41 @@ fn a_tiny_gumbel_p_value_does_not_print_as_zero() {
             .contains(&format!("e{}", (log_p / std::f64::consts::LN_10).floor()))
     );
 }
+
+#[test]
+fn a_score_is_refused_on_data_that_it_is_not_for() {
+    use episcan::zone::{BernoulliLlr, MultinomialLlr};
+    let (scan, run) = (Scan::circular(&north_carolina()), MonteCarlo::new(9));
+    assert_names(
+        scan.clone().score(BernoulliLlr).run(&run),
+        "a Bernoulli study",
+    );
+    assert_names(scan.score(MultinomialLlr).run(&run), "categories");
+}
+
+#[test]
+fn a_family_cannot_score_an_area_twice() {
+    struct Twice;
+    impl episcan::zone::ZoneFamily for Twice {
+        fn walk(&self, centre: usize, walk: &mut episcan::zone::Walk<'_>) -> episcan::Result<()> {
+            walk.score_of(&[centre, centre]);
+            Ok(())
+        }
+    }
+    let family: Box<dyn episcan::zone::ZoneFamily + Send> = Box::new(Twice);
+    let scan = Scan::circular(&north_carolina()).zones(family);
+    assert_names(scan.run(&MonteCarlo::new(9)), "repeated in a zone");
+}
+
+#[test]
+fn integers_tuples_and_references_give_the_same_study() {
+    let places = Locations::planar((0..3).zip([0.5, 1.5, 2.5])).unwrap();
+    assert_eq!(places.points(), [[0.0, 0.5], [1.0, 1.5], [2.0, 2.5]]);
+    let (cases, people): (Vec<u32>, [usize; 3]) = (vec![1, 0, 4], [10, 20, 30]);
+    let study = Study::poisson(&places, &cases, people).unwrap();
+    assert_eq!(
+        (study.cases(), study.total_baseline()),
+        (&[1.0, 0.0, 4.0][..], 60.0)
+    );
+    assert_names(Study::poisson(places, [1, -2, 0], people), "-2");
+}

@@ -210,3 +210,45 @@ fn any_feature_conditions_any_statistic() {
         .collect();
     assert_eq!(bins, [(1, 1, 3), (2, 4, 3), (7, 30, 4)]);
 }
+
+#[test]
+fn runs_that_differ_only_a_little_do_not_merge() {
+    let (first, second) = (
+        MonteCarlo::range(0..20),
+        MonteCarlo::range(usize::MAX - 20..usize::MAX),
+    );
+    let total = from_fn(|cases| cases.iter().sum::<f64>());
+    for seed in 0..10 {
+        let run = |range: &MonteCarlo, mean: f64| {
+            let null = Poisson::new([mean; 12]).unwrap();
+            range.clone().seed(seed).simulate(&total, &null).unwrap()
+        };
+        assert!(run(&first, 0.1).merge(run(&second, 0.15)).is_err());
+        assert!(run(&first, 0.1).merge(run(&second, 0.1)).is_ok());
+    }
+    let study = north_carolina();
+    let listed = |odd_one: usize, range: &MonteCarlo| {
+        let zones = (0..100).map(|area| [if area == 1 { odd_one } else { area }]);
+        let scan = Scan::circular(&study).zones(episcan::zone::ZoneList::new(zones));
+        range
+            .simulate(&scan.statistic().unwrap(), &scan.null_model())
+            .unwrap()
+    };
+    assert!(listed(1, &first).merge(listed(2, &second)).is_err());
+}
+
+/// The first part is extreme, and the second is larger on every map.
+#[test]
+fn a_maximised_statistic_allows_for_the_choice_of_its_part() {
+    let (null, run) = (Poisson::new([3, 3]).unwrap(), MonteCarlo::new(999));
+    let parts = from_fn(|cases| vec![cases[0], 100.0 + cases[1]]);
+    assert!(run.test(&parts, &null, [40, 0]).unwrap().p_value() <= 0.003);
+    assert!(
+        run.clone()
+            .stop_after(5)
+            .test(&parts, &null, [40, 0])
+            .is_err()
+    );
+    let uneven = from_fn(|cases| vec![1.0; 2 + cases[0] as usize]);
+    assert!(run.test(&uneven, &null, [3, 3]).is_err());
+}

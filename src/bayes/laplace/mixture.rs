@@ -128,11 +128,13 @@ impl Mixture {
     pub fn estimate(
         &self,
         nodes: &[(f64, f64)],
-        level: f64,
+        coverage: f64,
         natural: impl Fn(f64) -> f64,
     ) -> Estimate {
         let (mean, variance) = moments(nodes.iter().map(|&(x, weight)| (natural(x), weight)));
-        Estimate::new(mean, variance.sqrt(), level, |p| natural(self.quantile(p)))
+        Estimate::new(mean, variance.sqrt(), coverage, |p| {
+            natural(self.quantile(p))
+        })
     }
 }
 

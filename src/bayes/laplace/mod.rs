@@ -106,8 +106,9 @@ impl Laplace {
         });
         for (axis, hyper) in latent.hypers().iter().enumerate() {
             let mixture = hyper_mixture(&lattice, &peak, axis);
-            let estimate =
-                mixture.estimate(&mixture.nodes(&normal), model.level, |x| hyper.natural(x));
+            let estimate = mixture.estimate(&mixture.nodes(&normal), model.coverage, |x| {
+                hyper.natural(x)
+            });
             marginals.push(Marginal {
                 estimate,
                 above: 1.0,
@@ -115,7 +116,7 @@ impl Laplace {
                 diagnostics: None,
             });
         }
-        let qr90 = qr90(&lattice, model.level);
+        let qr90 = qr90(&lattice, model.coverage);
         let method = Method::Laplace {
             points: lattice.points.len(),
         };
@@ -163,10 +164,10 @@ fn marginal(
     });
     let (estimate, bound) = match latent.layout.is_risk(target) {
         true => (
-            mixture.estimate(&nodes, model.level, |eta| likelihood.risk(eta)),
+            mixture.estimate(&nodes, model.coverage, |eta| likelihood.risk(eta)),
             latent.bound,
         ),
-        false => (mixture.estimate(&nodes, model.level, |value| value), 0.0),
+        false => (mixture.estimate(&nodes, model.coverage, |value| value), 0.0),
     };
     Marginal {
         estimate,
@@ -197,7 +198,7 @@ fn hyper_mixture(lattice: &Lattice, peak: &Peak, axis: usize) -> Mixture {
     Mixture(values().map(part).collect())
 }
 
-fn qr90(lattice: &Lattice, level: f64) -> Estimate {
+fn qr90(lattice: &Lattice, coverage: f64) -> Estimate {
     let mut ratios: Vec<(f64, f64)> = Vec::new();
     for (weight, point) in &lattice.points {
         ratios.extend(
@@ -209,7 +210,7 @@ fn qr90(lattice: &Lattice, level: f64) -> Estimate {
     }
     ratios.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (mean, variance) = moments(ratios.iter().copied());
-    Estimate::new(mean, variance.sqrt(), level, |mut left| {
+    Estimate::new(mean, variance.sqrt(), coverage, |mut left| {
         let reached = ratios.iter().find(|ratio| {
             left -= ratio.1;
             left <= 0.0

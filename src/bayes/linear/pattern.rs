@@ -2,10 +2,6 @@
 
 use std::ops::Range;
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::SymbolicSparseColMatRef;
-use faer::sparse::linalg::amd;
-
 use crate::error::{Error, Result};
 use crate::memory;
 
@@ -150,18 +146,14 @@ fn minimum_degree_order(upper: &[Vec<u32>]) -> Result<Vec<u32>> {
     for list in upper {
         starts.push(starts[starts.len() - 1] + list.len());
     }
-    let matrix = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, &rows);
-    let (mut order, mut positions) = (vec![0; size], vec![0; size]);
-    let mut buffer = MemBuffer::new(amd::order_scratch::<usize>(size, rows.len()));
-    let stack = MemStack::new(&mut buffer);
-    let cost = amd::order(
-        &mut order,
-        &mut positions,
-        matrix,
-        amd::Control::default(),
-        stack,
-    );
-    let entries = cost.map_or(f64::INFINITY, |cost| cost.n_div + size as f64);
+    let (_, positions, cost) =
+        amd::order(size, &starts, &rows, &amd::Control::default()).map_err(|status| {
+            Error::undefined(
+                "the model's sparse factor",
+                format!("its ordering is {status:?}"),
+            )
+        })?;
+    let entries = (cost.lnz + size) as f64;
     if entries > f64::from(u32::MAX) {
         return Err(Error::TooLarge {
             what: "the model's sparse factor".into(),

@@ -89,7 +89,7 @@ impl Samples<'_> {
 
     fn estimate(&self, mut values: Vec<f64>) -> Estimate {
         let (mean, sd) = (mean(&values), variance(&values).sqrt());
-        Estimate::new(mean, sd, self.model.level, |p| quantile(&mut values, p))
+        Estimate::new(mean, sd, self.model.coverage, |p| quantile(&mut values, p))
     }
 
     pub fn qr90(&self) -> Estimate {

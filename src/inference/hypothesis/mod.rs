@@ -9,8 +9,6 @@ pub use result::TestResult;
 pub use summary::TestSummary;
 
 use super::engine::MonteCarlo;
-use super::ranked::Ranked;
-use super::ranked::sealed::Sealed;
 use crate::error::Result;
 use crate::null::NullModel;
 use crate::statistic::{Outcome, TestStatistic};
@@ -40,7 +38,7 @@ use crate::statistic::{Outcome, TestStatistic};
 ///         self.0.cases()
 ///     }
 ///
-///     fn usual_null(&self) -> Box<dyn NullModel> {
+///     fn null_model(&self) -> Box<dyn NullModel + '_> {
 ///         null::fixed_total(&self.0)
 ///     }
 /// }
@@ -51,12 +49,12 @@ use crate::statistic::{Outcome, TestStatistic};
 /// assert!(even.statistic == 13.0 && even.p_value < uneven.p_value);
 /// # Ok::<(), episcan::Error>(())
 /// ```
-pub trait HypothesisTest: TestStatistic<Outcome: Ranked> {
+pub trait HypothesisTest: TestStatistic {
     /// The observed map.
     fn observed(&self) -> &[f64];
 
     /// The null model that [`run`](Self::run) draws from.
-    fn usual_null(&self) -> Box<dyn NullModel>;
+    fn null_model(&self) -> Box<dyn NullModel + '_>;
 
     /// What can be said without simulation: the statistic, any exact or asymptotic p-value, and
     /// the settings.
@@ -72,7 +70,7 @@ pub trait HypothesisTest: TestStatistic<Outcome: Ranked> {
     /// # Errors
     /// As [`run_under`](Self::run_under).
     fn run(&self, monte_carlo: &MonteCarlo) -> Result<TestResult<Self::Outcome>> {
-        self.run_under(&self.usual_null(), monte_carlo)
+        self.run_under(&self.null_model(), monte_carlo)
     }
 
     /// Runs the test under any null model of the same map. Only the Monte Carlo p-values follow
@@ -89,10 +87,39 @@ pub trait HypothesisTest: TestStatistic<Outcome: Ranked> {
         monte_carlo.check_replicates(size_of::<Self::Outcome>())?;
         let summary = self.summary()?;
         let observed = self.evaluate(self.observed());
-        if Sealed::adjusted(&observed, &[]).is_some() {
-            monte_carlo.refuse_stopping("a test that is maximised over a setting")?;
-        }
         let test = monte_carlo.test(self, null, self.observed())?;
         TestResult::new(summary, observed, test.into_null())
     }
 }
+
+macro_rules! forward_hypothesis_test {
+    ($pointer:ty) => {
+        impl<T: HypothesisTest + ?Sized> HypothesisTest for $pointer {
+            fn observed(&self) -> &[f64] {
+                (**self).observed()
+            }
+
+            fn null_model(&self) -> Box<dyn NullModel + '_> {
+                (**self).null_model()
+            }
+
+            fn summary(&self) -> Result<TestSummary> {
+                (**self).summary()
+            }
+
+            fn run(&self, monte_carlo: &MonteCarlo) -> Result<TestResult<T::Outcome>> {
+                (**self).run(monte_carlo)
+            }
+
+            fn run_under(
+                &self,
+                null: &dyn NullModel,
+                monte_carlo: &MonteCarlo,
+            ) -> Result<TestResult<T::Outcome>> {
+                (**self).run_under(null, monte_carlo)
+            }
+        }
+    };
+}
+forward_hypothesis_test!(&T);
+forward_hypothesis_test!(Box<T>);

@@ -9,7 +9,7 @@ use super::circle::Circle;
 use super::summary::TestSummary;
 use crate::error::{Error, Result};
 use crate::inference::distribution::NullDistribution;
-use crate::inference::ranked::Ranked;
+use crate::inference::maximised;
 use crate::inference::sample::{NullSample, reaches};
 use crate::statistic::Outcome;
 use crate::stored::FormatVersion;
@@ -45,7 +45,7 @@ pub struct TestResult<O = f64> {
     pub null: NullDistribution<O>,
 }
 
-impl<O: Ranked> TestResult<O> {
+impl<O: Outcome> TestResult<O> {
     pub(super) fn new(
         summary: TestSummary,
         observed: O,
@@ -64,7 +64,7 @@ impl<O: Ranked> TestResult<O> {
             format_version: FormatVersion,
             test: null.statistic().into(),
             statistic: summary.statistic,
-            p_value: O::adjusted(&observed, null.outcomes())
+            p_value: maximised::p_value(&observed, null.outcomes())
                 .unwrap_or_else(|| sample.p_value(observed.value())),
             exact_p_value: summary.exact_p_value,
             asymptotic_p_value: summary.asymptotic_p_value,
@@ -127,7 +127,7 @@ impl TestResult<Vec<f64>> {
     }
 }
 
-impl<O: Ranked> fmt::Display for TestResult<O> {
+impl<O: Outcome> fmt::Display for TestResult<O> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.test)?;
         let simulated = format!("{} ({})", text::p_value(self.p_value), self.null);

@@ -44,7 +44,7 @@ impl TestSummary {
     }
 
     /// Sets the exact p-value. One that underflowed becomes the least positive normal `f64`, and
-    /// NaN is left out.
+    /// one that is NaN or negative is left out.
     #[must_use]
     pub fn exact(mut self, p_value: f64) -> Self {
         self.exact_p_value = usable(p_value);
@@ -144,7 +144,7 @@ impl fmt::Display for TestSummary {
 }
 
 fn usable(p_value: f64) -> Option<f64> {
-    (!p_value.is_nan()).then(|| p_value.clamp(f64::MIN_POSITIVE, 1.0))
+    (p_value >= -1e-12).then(|| p_value.clamp(f64::MIN_POSITIVE, 1.0))
 }
 
 /// Six significant digits, or a whole number.

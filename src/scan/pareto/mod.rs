@@ -11,8 +11,6 @@ mod set;
 mod settings;
 mod statistic;
 
-use std::borrow::Borrow;
-
 pub use bands::{Band, Isoline};
 pub use result::{FractionFront, ParetoPoint, ParetoResult};
 pub use set::ParetoSet;
@@ -24,6 +22,7 @@ use self::statistic::Fronts;
 use super::Scan;
 use crate::error::{Error, Result};
 use crate::inference::{Gumbel, MonteCarlo};
+use crate::number::Number;
 use crate::stored::FormatVersion;
 use crate::study::Study;
 use crate::{check, null};
@@ -81,7 +80,7 @@ impl ParetoScan {
 
     /// Sets the shares of the areas that are active, which are 1, 1/2, …, 1/256 by default.
     #[must_use]
-    pub fn fractions(mut self, fractions: impl IntoIterator<Item: Borrow<f64>>) -> Self {
+    pub fn fractions(mut self, fractions: impl IntoIterator<Item: Number>) -> Self {
         self.settings.fractions = check::collect(fractions);
         self.settings.fractions.sort_by(|a, b| b.total_cmp(a));
         self.settings.fractions.dedup();

@@ -129,7 +129,7 @@ impl Flexible {
     fn too_many(&self, centre: usize, locations: &Locations) -> Error {
         Error::TooLarge {
             what: format!("the flexible scan of the {} nearest areas", self.k),
-            size: format!("more zones about {}", locations.area(centre)),
+            size: format!("{} has too many zones", locations.area(centre)),
             limit: format!("{MOST_ZONES} zones or {} connected areas", Set::BITS),
             advice: match self.restriction {
                 None => "take fewer areas, or use the restricted flexible scan".into(),

@@ -1,6 +1,7 @@
 //! What a family may ask about the map being scanned.
 
 use super::Walk;
+use crate::error::Error;
 
 impl Walk<'_> {
     /// An area's baseline, in the periods being scanned. This makes the family adaptive.
@@ -37,9 +38,11 @@ impl Walk<'_> {
     }
 
     /// The score of any set of areas, or `None` if it is beyond the scan's limits, with its
-    /// radius measured from the first. This makes the family adaptive.
+    /// radius measured from the first. An area given twice ends the scan with an error. This makes
+    /// the family adaptive.
     pub fn score_of(&mut self, areas: &[usize]) -> Option<f64> {
         self.route.is_adaptive = true;
+        self.refuse_repeats(areas)?;
         let study = &self.scorer.cells.study;
         let (&first, locations) = (areas.first()?, study.locations());
         let is_near = |radius: f64| {
@@ -60,5 +63,23 @@ impl Walk<'_> {
             self.scorer
                 .directed(&self.scorer.counts_on(self.map, sums, &categories))
         })
+    }
+
+    fn refuse_repeats(&mut self, areas: &[usize]) -> Option<()> {
+        self.seen.resize(self.inside.len(), false);
+        let repeated = areas
+            .iter()
+            .find(|&&area| std::mem::replace(&mut self.seen[area], true));
+        areas.iter().for_each(|&area| self.seen[area] = false);
+        let Some(&area) = repeated else {
+            return Some(());
+        };
+        let area = self.locations().area(area).to_string();
+        self.fault = Some(Error::invalid_setting(
+            area,
+            "repeated in a zone",
+            "given once",
+        ));
+        None
     }
 }

@@ -70,6 +70,8 @@ pub struct Walk<'a> {
     baselines: Vec<f64>,
     baseline: f64,
     inside: Vec<bool>,
+    /// All false, between checks for repeated areas.
+    seen: Vec<bool>,
     reported_inside: usize,
     /// The cases and baseline of `areas` in the window, once a family has asked.
     sums: Option<(f64, f64)>,
@@ -93,6 +95,7 @@ impl<'a> Walk<'a> {
             baselines: Vec::new(),
             baseline: 0.0,
             inside: vec![false; study.areas()],
+            seen: Vec::new(),
             reported_inside: 0,
             sums: None,
             fault: None,
@@ -302,7 +305,7 @@ impl<'a> Walk<'a> {
         } else if self.route.steps.len() >= MOST_STEPS && self.fault.is_none() {
             self.fault = Some(Error::TooLarge {
                 what: "the walk of one centre".into(),
-                size: "more steps".into(),
+                size: "it has too many steps".into(),
                 limit: format!("{MOST_STEPS} steps"),
                 advice: "spread the zones over more centres, or limit their size".into(),
             });

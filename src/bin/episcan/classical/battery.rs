@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use clap::ValueEnum;
-use episcan::inference::{Circle, HypothesisTest, NullSample, Ranked, TestResult, bonferroni};
+use episcan::inference::{Circle, HypothesisTest, NullSample, TestResult, bonferroni};
 use episcan::io::Records;
 use episcan::null::NegativeBinomial;
 use episcan::plot::{Figure, NullHistogram, Report};
+use episcan::statistic::Outcome;
 use episcan::{Error, MonteCarlo, Result};
 use serde::Serialize;
 
@@ -90,7 +91,7 @@ pub struct Finished {
 }
 
 impl Finished {
-    fn new<O: Ranked>(choice: impl Choice, result: TestResult<O>) -> Self {
+    fn new<O: Outcome>(choice: impl Choice, result: TestResult<O>) -> Self {
         let [title, axis] = choice.words();
         Self {
             title,

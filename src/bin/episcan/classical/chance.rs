@@ -23,13 +23,7 @@ pub struct Chance {
 impl Chance {
     /// The null model that replaces each test's usual one, if any.
     pub fn null(&self, study: &Study, run: &Run) -> Result<Option<NegativeBinomial>> {
-        if study.cases().iter().any(|count| count.fract() != 0.0) {
-            let total = study.total_cases().round();
-            run.warn(format!(
-                "some counts are fractional; they are compared with maps of whole cases, about \
-                 {total} in all"
-            ));
-        }
+        run.warn_of_fractions(study.cases());
         if !self.overdispersed {
             return Ok(None);
         }

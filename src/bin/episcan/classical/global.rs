@@ -10,7 +10,7 @@ use episcan::{Error, Locations, Neighbours, Result, Study, Weights};
 
 use super::battery::{self, Battery, Choice, Finished, Runner};
 use super::chance::Chance;
-use crate::shared::{Data, Graph, Input, Run};
+use crate::shared::{Data, Graph, Input, Run, Weighting};
 
 /// Beyond this many areas, Tango's dense matrices are made only on request.
 const MOST_AREAS_FOR_TANGO: usize = 2_000;
@@ -55,16 +55,6 @@ impl Choice for Test {
             Self::MaximisedTango => ["Maximised Tango", "Largest standardised index"],
         }
     }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Weighting {
-    /// 1 on every link
-    Binary,
-    /// One over the distance between centroids
-    InverseDistance,
-    /// The length of the shared border; needs --boundaries
-    Border,
 }
 
 #[derive(Debug, clap::Args)]
@@ -157,26 +147,11 @@ impl Args {
             .order
             .iter()
             .fold(graph, |graph, &order| graph.up_to_order(order));
-        let (weights, kind) = match self.weights.unwrap_or(Weighting::Binary) {
-            Weighting::Binary => (Weights::binary(&graph), "binary"),
-            Weighting::InverseDistance => (
-                Weights::inverse_distance(&graph, &data.locations()?)?,
-                "inverse distance",
-            ),
-            Weighting::Border => {
-                let missing = || {
-                    Error::invalid_setting("--boundaries", "missing", "given for --weights border")
-                };
-                let borders = self
-                    .graph
-                    .contiguity()
-                    .border_lengths(&data.boundaries()?.ok_or_else(missing)?)?;
-                (
-                    Weights::from_fn(&graph, |from, to| borders.get(from, to))?,
-                    "border length",
-                )
-            }
-        };
+        let weighting = self.weights.unwrap_or(Weighting::Binary);
+        let (weights, kind) = (
+            self.graph.weights(data, &graph, weighting)?,
+            weighting.name(),
+        );
         self.warn_of_pieces(&graph, data.ids());
         let links = weights.links().filter(|link| link.2 > 0.0).count();
         Ok(match self.row_standardise {
@@ -240,6 +215,12 @@ impl Args {
                     true => MaximisedTango::scales_for(study.locations()),
                     false => self.scales.clone(),
                 };
+                if scales.is_empty() {
+                    return Err(Error::undefined(
+                        "the maximised Tango test",
+                        "all areas are at one point",
+                    ));
+                }
                 runner.run(test, MaximisedTango::new(study, scales)?)
             }
         }

@@ -30,7 +30,7 @@ pub struct Args {
     per: Option<f64>,
     /// The coverage of the intervals
     #[arg(long, default_value_t = 0.95)]
-    level: f64,
+    coverage: f64,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -67,7 +67,7 @@ pub struct Stratum {
 #[derive(Debug, Serialize)]
 pub struct Outcome {
     pub per: Option<f64>,
-    pub level: f64,
+    pub coverage: f64,
     standard: Option<Standard>,
     pub reference: Standard,
     pub strata: Vec<Stratum>,
@@ -108,7 +108,7 @@ impl Args {
         }
         let study = study_at(data, unplaced(data)?)?;
         Ok(Outcome::new(
-            &Smr::of(&study).level(self.level).run()?,
+            &Smr::of(&study).coverage(self.coverage).run()?,
             None,
             None,
         ))
@@ -116,7 +116,12 @@ impl Args {
 
     fn of_people(&self, data: &Data<'_>) -> Result<Outcome> {
         let strata = data.strata()?;
-        let rates = |rates: Rates<'_>| rates.per(self.per.unwrap_or(PER)).level(self.level).run();
+        let rates = |rates: Rates<'_>| {
+            rates
+                .per(self.per.unwrap_or(PER))
+                .coverage(self.coverage)
+                .run()
+        };
         let direct = match &self.standard {
             Some(path) => Some(Rates::direct_to(
                 &strata,
@@ -132,7 +137,7 @@ impl Args {
             rates(Rates::crude(&strata))?,
             direct.map(rates).transpose()?,
         );
-        let smr = smr.level(self.level).run()?;
+        let smr = smr.coverage(self.coverage).run()?;
         direct
             .iter()
             .flat_map(RatesResult::warnings)
@@ -175,7 +180,7 @@ impl Outcome {
         };
         Self {
             per: crude.map(|rates| rates.per),
-            level: smr.level,
+            coverage: smr.coverage,
             standard: direct.and_then(|rates| rates.standard),
             reference: smr.standard,
             strata: Vec::new(),
@@ -254,7 +259,7 @@ impl fmt::Display for Outcome {
             f,
             "SMRs against {}; {} intervals\n",
             source(self.reference),
-            percent(self.level)
+            percent(self.coverage)
         )?;
         let mut rows = self.rows(str::to_owned);
         rows.insert(0, self.header());

@@ -65,12 +65,12 @@ pub fn page(outcome: &Outcome, args: &Args, data: &Data<'_>) -> Result<Report> {
         .setting("Expected counts", source(&args.reference, reference))
         .setting(
             "Intervals",
-            format!("{}, exact Poisson{direct}", percent(outcome.level)),
+            format!("{}, exact Poisson{direct}", percent(outcome.coverage)),
         ))
 }
 
 fn finding(outcome: &Outcome, names: &Names) -> String {
-    let (overall, level) = (&outcome.overall, percent(outcome.level));
+    let (overall, coverage) = (&outcome.overall, percent(outcome.coverage));
     let (cases, areas) = (
         counted(overall.cases, "case"),
         counted(outcome.areas.len() as f64, "area"),
@@ -91,10 +91,10 @@ fn finding(outcome: &Outcome, names: &Names) -> String {
     let above = ratios().filter(|(_, smr)| smr.lower > 1.0).count();
     let below = ratios().filter(|(_, smr)| smr.upper < 1.0).count();
     text += &format!(
-        ". The {level} interval of the SMR is wholly above 1 in {} and wholly below in {below}; \
+        ". The {coverage} interval of the SMR is wholly above 1 in {} and wholly below in {below}; \
          chance alone would put up to about {:.1} on each side.",
         counted(above as f64, "area"),
-        ratios().count() as f64 * (1.0 - outcome.level) / 2.0
+        ratios().count() as f64 * (1.0 - outcome.coverage) / 2.0
     );
     if above > 0 {
         let [value, lower, upper] = [smr.value, smr.lower, smr.upper].map(rough);

@@ -72,7 +72,7 @@ pub struct Models {
     pub threshold: f64,
     /// The probability that each interval holds
     #[arg(long, value_name = "SHARE", default_value_t = 0.95)]
-    pub level: f64,
+    pub coverage: f64,
 }
 
 fn prior(text: &str) -> Result<Prior, &'static str> {
@@ -113,11 +113,18 @@ impl Models {
         };
         let is_tuned = self.smoothness.is_some() || self.short_range.is_some();
         if is_tuned && !names.contains(&Name::Matern) {
-            let rule = "matern, to use --smoothness or --short-range";
-            return Err(Error::invalid_setting("--model", "another", rule));
+            let option = "--smoothness or --short-range";
+            return Err(Error::invalid_setting(
+                option,
+                "given",
+                "used with --model matern",
+            ));
         }
         let build = |&name: &Name| {
-            let mut model = self.named(name).level(self.level).threshold(self.threshold);
+            let mut model = self
+                .named(name)
+                .coverage(self.coverage)
+                .threshold(self.threshold);
             if has_periods && !model.needs_periods() {
                 let name = model.name();
                 run.warn(format!("model {name} has no term in time, so only covariates can change a risk from one period to the next"));

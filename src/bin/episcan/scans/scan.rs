@@ -73,8 +73,16 @@ pub struct Args {
     #[arg(long, ignore_case = true)]
     model: Option<Model>,
     /// The column of each row's category, for the multinomial and ordinal models
-    #[arg(long, value_name = "COLUMN", required_if_eq_any = [("model", "multinomial"), ("model", "ordinal")])]
+    #[arg(long, value_name = "COLUMN", conflicts_with = "strata", required_if_eq_any = [("model", "multinomial"), ("model", "ordinal")])]
     category: Option<String>,
+    /// The categories from lowest to highest; needed for the ordinal model unless they are numbers
+    #[arg(
+        long,
+        value_name = "FIRST,...",
+        value_delimiter = ',',
+        requires = "category"
+    )]
+    category_order: Vec<String>,
     /// Which rates to look for [default: high]
     #[arg(long, ignore_case = true)]
     direction: Option<Rates>,
@@ -242,7 +250,11 @@ impl Args {
 
     fn scan(&self, data: &Data<'_>) -> Result<Scan<'static>> {
         if let Some(column) = &self.category {
-            let (labels, cases) = data.categories(column)?;
+            let (labels, cases) = data.categories(
+                column,
+                &self.category_order,
+                self.model == Some(Model::Ordinal),
+            )?;
             let categories = Categories::new(data.locations()?, &cases)?.with_labels(labels)?;
             return Ok(match self.model {
                 Some(Model::Ordinal) => Scan::ordinal(&categories),
@@ -251,7 +263,9 @@ impl Args {
         }
         let is_permutation = self.model == Some(Model::Permutation);
         if self.spatial || !(self.temporal || is_permutation || data.has_periods()?) {
-            return Ok(Scan::circular(&data.study()?));
+            let study = data.study()?;
+            self.run.warn_of_fractions(study.cases());
+            return Ok(Scan::circular(&study));
         }
         let locations = match data.optional_locations()? {
             // Time alone needs no coordinates.
@@ -266,6 +280,7 @@ impl Args {
                 Panel::cases_only(locations, &cases)?.with_labels(labels)?
             } else {
                 let counts = data.counts()?;
+                self.run.warn_of_fractions(&counts.cases);
                 Panel::new(counts.kind, locations, &counts.cases, &counts.baseline)?
                     .with_labels(counts.periods)?
             };

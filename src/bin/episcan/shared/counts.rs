@@ -192,17 +192,27 @@ impl Data<'_> {
                 if most > 1 {
                     self.run.warn(format!("the {most} periods are added up"));
                 }
+                if most > 1 && baseline_keys.periods.is_none() {
+                    match (role, kind) {
+                        (Role::Population, Baseline::Population) => baseline *= most as f64,
+                        _ => self.warn_of_whole_time(role),
+                    }
+                }
                 [cases, baseline] =
                     [cases, baseline].map(|cube| cube.sum_axis(Axis(1)).insert_axis(Axis(1)));
             }
             Some(periods) if baseline_keys.periods.is_none() => {
                 baseline = spread(&baseline, periods, role, kind)?;
+                if role == Role::Expected {
+                    self.warn_of_whole_time(role);
+                }
             }
             Some(_) => {}
         }
         if role == Role::Controls {
             baseline += &cases;
         }
+        self.warn_of_totals([&cases, &baseline]);
         Ok(Cube {
             kind,
             periods: labels(periods),
@@ -210,6 +220,31 @@ impl Data<'_> {
             cases,
             baseline,
         })
+    }
+
+    fn warn_of_whole_time(&self, role: Role) {
+        self.run.warn(format!(
+            "the {role} column has no times, so it is taken for all periods together"
+        ));
+    }
+
+    /// A row of sums that passes for an area would count every case twice.
+    fn warn_of_totals(&self, cubes: [&Array3<f64>; 2]) {
+        let by_area = cubes.map(|cube| cube.sum_axis(Axis(2)).sum_axis(Axis(1)));
+        let halves = by_area.each_ref().map(|own| own.sum() / 2.0);
+        for (area, id) in self.ids().iter().enumerate() {
+            let is_half =
+                |side: usize| (by_area[side][area] - halves[side]).abs() <= 1e-9 * halves[side];
+            let name = id.to_lowercase();
+            if (self.ids().len() > 2 && is_half(0) && is_half(1))
+                || name.starts_with("total")
+                || name.starts_with("subtotal")
+            {
+                self.run.warn(format!(
+                    "area {id:?} looks like the sum of others; if it is, remove it"
+                ));
+            }
+        }
     }
 
     fn standardised(&self, cube: Cube) -> Result<Counts> {

@@ -120,11 +120,11 @@ impl Data<'_> {
         columns.stated(Role::Time).is_some() || columns.time_unit().is_some()
     }
 
-    /// A line list needs its dates only in an analysis `by_period`.
+    /// A line list needs its dates only in an analysis `by_period`, or to count its periods.
     pub(super) fn keys<'t>(&self, sheet: &'t Sheet, by_period: bool) -> Result<Keys<'t>> {
         let (columns, table, (ids, source)) = (&self.input.columns, &sheet.table, self.master());
         let is_list = columns.line_list && std::ptr::eq(sheet, &self.main);
-        let time = if is_list && !by_period {
+        let time = if is_list && !by_period && columns.time_unit().is_none() {
             None
         } else {
             self.time(sheet)?
@@ -176,18 +176,35 @@ impl Data<'_> {
     }
 
     /// The cases of each area (a row) in each category (a column) that the column `name` tells
-    /// apart, and the categories: ascending if they are numbers, else as they first appear.
-    pub fn categories(&self, name: &str) -> Result<(Vec<String>, Array2<f64>)> {
+    /// apart, and the categories: in the `order` given, or ascending. Only numbers have an order of
+    /// their own, so other categories that must be `ranked` need one given.
+    pub fn categories(
+        &self,
+        name: &str,
+        order: &[String],
+        ranked: bool,
+    ) -> Result<(Vec<String>, Array2<f64>)> {
         let (table, (ids, source)) = (&self.main.table, self.master());
         let found = table.column(name)?.groups()?;
         let mut labels = found.labels().to_vec();
+        labels.sort();
         let number = |label: &String| label.replace(',', ".").parse::<f64>().unwrap_or(f64::NAN);
-        if labels.iter().all(|label| number(label).is_finite()) {
+        if !order.is_empty() {
+            found.positions(order, "--category-order")?;
+            labels = order.to_vec();
+        } else if labels.iter().all(|label| number(label).is_finite()) {
             labels.sort_by(|a, b| number(a).total_cmp(&number(b)));
+        } else if ranked {
+            let problem = format!(
+                "the categories are not numbers; list them from lowest to highest with \
+                 --category-order (they are {})",
+                labels.join(", ")
+            );
+            return Err(table.invalid(None, Some(name), problem));
         }
         let keys = [
             &self.main.areas_among(ids, source)?,
-            &found.joined_to(&labels, source)?,
+            &found.joined_to(&labels, "--category-order")?,
         ];
         if !self.input.columns.line_list {
             table.rows_by(keys)?;
@@ -202,9 +219,14 @@ impl Data<'_> {
             let Some(column) = table.find(Role::Cases)? else {
                 return Ok(vec![1.0; table.rows()]);
             };
-            if ["case", "caso", "obs"].contains(&&*column.name().to_lowercase()) {
-                let problem = "this could be a number of cases or the serial number of one; name \
-                               it with --cases if it counts them, or else rename it";
+            // "case" may be a serial number, and "deaths" each case's outcome.
+            let name = column.name().to_lowercase();
+            if !["cases", "casos", "count"]
+                .iter()
+                .any(|word| name.contains(word))
+            {
+                let problem = "in a line list this could be a number of cases or a fact about one; \
+                               name it with --cases if it counts them, or else rename it";
                 return Err(table.invalid(None, Some(column.name()), problem));
             }
         }

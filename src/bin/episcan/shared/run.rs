@@ -130,6 +130,17 @@ impl Run {
         push_new(&self.warnings, warning.to_string());
     }
 
+    /// For a method that simulates counts.
+    pub fn warn_of_fractions<'a>(&self, cases: impl IntoIterator<Item = &'a f64> + Copy) {
+        if cases.into_iter().any(|count| count.fract() != 0.0) {
+            let total = cases.into_iter().sum::<f64>().round();
+            self.warn(format!(
+                "some counts are fractional; they are compared with maps of whole cases, about \
+                 {total} in all"
+            ));
+        }
+    }
+
     /// Notes a file that is about to be read. Fails, before any long work, if an output could not
     /// be written or would replace it.
     pub fn reading(&self, input: &Path) -> Result<()> {
@@ -150,6 +161,16 @@ impl Run {
     }
 
     fn check_outputs(&self) -> Result<()> {
+        const UNWRITTEN: [&str; 9] = [
+            "xlsx", "xls", "ods", "shp", "gpkg", "html", "svg", "pdf", "tsv",
+        ];
+        if let Some(output) = &self.output
+            && let Some(ending) = output.extension()
+            && UNWRITTEN.iter().any(|own| ending.eq_ignore_ascii_case(own))
+        {
+            let rule = "a .txt, .json, .csv or .geojson file; --report writes a page";
+            return Err(Error::invalid_setting("--output", output.display(), rule));
+        }
         let inputs = self.inputs.borrow();
         let mut taken: Vec<PathBuf> = inputs
             .iter()
@@ -197,7 +218,7 @@ impl Run {
             (Format::Csv, _) => rows()?.to_csv(),
             (Format::Geojson, Some(map)) => map.geojson(rows()?)?,
             (Format::Geojson, None) => {
-                let formats = "text, json or csv, because this result has no map";
+                let formats = "text, json or csv, because this result has no map (merge takes one with --map)";
                 return Err(Error::invalid_setting("--format", "geojson", formats));
             }
         };

@@ -27,7 +27,7 @@ struct Subject<'a> {
     /// What `exceedance` is the probability of exceeding.
     bound: String,
     /// Such as `95%`.
-    level: String,
+    coverage: String,
     risk: &'static str,
 }
 
@@ -51,12 +51,12 @@ pub fn page(
         Some(names) => names.into_iter().zip(data.ids()).map(named).collect(),
         None => data.ids().to_vec(),
     };
-    let level = format!("{}%", (args.models.level * 1e6).round() / 1e4);
+    let coverage = format!("{}%", (args.models.coverage * 1e6).round() / 1e4);
     let subject = Subject {
         fit,
         labels,
         bound,
-        level,
+        coverage,
         risk,
     };
 
@@ -101,7 +101,7 @@ impl Subject<'_> {
         let Self {
             fit,
             bound,
-            level,
+            coverage,
             risk,
             ..
         } = self;
@@ -124,7 +124,7 @@ impl Subject<'_> {
             let [mean, lower, upper] =
                 [area.risk_mean, area.risk_lower, area.risk_upper].map(number);
             text += &format!(
-                " It is highest in {label}: {mean} ({level} interval {lower} to {upper})."
+                " It is highest in {label}: {mean} ({coverage} interval {lower} to {upper})."
             );
         }
         if !fit.trends.is_empty() {

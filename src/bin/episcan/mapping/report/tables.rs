@@ -44,7 +44,7 @@ pub(super) fn add_areas(page: Report, subject: &Subject<'_>) -> Report {
         "The {} areas likeliest to exceed {}{when}, with {} intervals. The CSV result has every area.",
         areas.len(),
         subject.bound,
-        subject.level
+        subject.coverage
     );
     let row = |(area, label): (&AreaRisk, &String)| {
         let counts = [
@@ -117,7 +117,7 @@ pub(super) fn add_model(mut page: Report, outcome: &Outcome, subject: &Subject<'
             };
             page = page.paragraph(format!(
                 "{more} goes with {ratio} of {median} ({} interval {lower} to {upper}).",
-                subject.level
+                subject.coverage
             ));
         }
     }
