@@ -212,9 +212,13 @@ impl MonteCarlo {
                     &mut ReplicateRng::new(self.seed, (first + replicate) as u64),
                     cases,
                 );
-                if !cases
-                    .iter()
-                    .fold(true, |all, count| all & count.is_finite())
+                // Zero times a value is NaN unless it is finite, and this makes quick vector code.
+                if f64::from_bits(
+                    cases
+                        .iter()
+                        .fold(0, |bits, count| bits | (0.0 * count).to_bits()),
+                )
+                .is_nan()
                 {
                     is_faulty.store(true, Ordering::Relaxed);
                 }

@@ -73,45 +73,53 @@ impl Alias {
 /// Many alias tables end to end, to draw once from each.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Aliases {
-    starts: Vec<u32>,
-    masks: Vec<u32>,
+    /// Where each table starts, and its size less 1, in whole chunks. The last is padded with 0.
+    chunks: Vec<[[u32; WORDS]; 2]>,
+    tables: usize,
     slots: Vec<u32>,
     finer: Vec<u32>,
 }
 
 impl Aliases {
     pub(super) fn push(&mut self, table: &Alias) {
-        self.starts.push(self.slots.len() as u32);
-        self.masks.push(table.slots.len() as u32 - 1);
+        let (chunk, lane) = (self.tables / WORDS, self.tables % WORDS);
+        self.chunks.resize(chunk + 1, [[0; WORDS]; 2]);
+        let [starts, masks] = &mut self.chunks[chunk];
+        (starts[lane], masks[lane]) = (self.slots.len() as u32, table.slots.len() as u32 - 1);
+        self.tables += 1;
         self.slots.extend(&table.slots);
         self.finer.extend(&table.finer);
     }
 
-    /// As [`Alias::pick`], for the [`WORDS`] tables from `first`, or as many as are left. Fetching
-    /// the entries comes first, so that choosing among them becomes vector code.
-    #[inline]
-    pub(super) fn pick_from(&self, first: usize, rng: &mut ReplicateRng) -> [u32; WORDS] {
-        let count = WORDS.min(self.starts.len() - first);
-        let (starts, masks) = (
-            &self.starts[first..][..count],
-            &self.masks[first..][..count],
-        );
+    /// As [`Alias::pick`], for each table of a chunk, and 0 beyond the last table. Only the loop
+    /// that fetches the entries is not vector code.
+    #[inline(always)]
+    pub(super) fn pick_chunk(&self, chunk: usize, rng: &mut ReplicateRng) -> [u32; WORDS] {
+        let ([starts, masks], count) =
+            (&self.chunks[chunk], WORDS.min(self.tables - chunk * WORDS));
         let words = rng.words(count);
-        let slot = |table: usize| (starts[table] + (words[table] & masks[table])) as usize;
-        let (mut entries, mut picks, mut has_tie) = ([0; WORDS], [0; WORDS], false);
-        for (table, entry) in entries[..count].iter_mut().enumerate() {
-            *entry = self.slots[slot(table)];
+        let (mut entries, mut picks, mut ties) = ([0; WORDS], [0; WORDS], 0);
+        for table in 0..WORDS {
+            entries[table] = starts[table] + (words[table] & masks[table]);
         }
-        for (pick, ((&bits, &entry), &mask)) in
-            picks.iter_mut().zip(words.iter().zip(&entries).zip(masks))
-        {
-            has_tie |= (bits ^ entry) & !mask == 0;
-            *pick = mask & if bits < entry { bits } else { entry };
+        for entry in &mut entries[..count] {
+            *entry = self.slots[*entry as usize];
         }
-        if has_tie {
+        entries[count..].fill(u32::MAX);
+        for table in 0..WORDS {
+            let (bits, entry, mask) = (words[table], entries[table], masks[table]);
+            ties |= u32::from(bits ^ entry <= mask);
+            picks[table] = mask & bits.min(entry);
+        }
+        if ties != 0 {
             for table in (0..count).filter(|&table| words[table] ^ entries[table] <= masks[table]) {
-                let stays = rng.next_u32() < self.finer[slot(table)];
-                picks[table] = masks[table] & if stays { words[table] } else { entries[table] };
+                let slot = words[table] & masks[table];
+                let stays = rng.next_u32() < self.finer[(starts[table] + slot) as usize];
+                picks[table] = if stays {
+                    slot
+                } else {
+                    entries[table] & masks[table]
+                };
             }
         }
         picks
@@ -130,7 +138,7 @@ mod tests {
         (0..3).for_each(|_| tables.push(&table));
         let (mut together, mut apart) = (ReplicateRng::new(1, 0), ReplicateRng::new(1, 0));
         for _ in 0..100_000 {
-            let picks = tables.pick_from(0, &mut together);
+            let picks = tables.pick_chunk(0, &mut together);
             apart.deal(picks[..3].iter(), |&pick, bits, rng| {
                 assert_eq!(pick as usize, table.pick(bits, rng));
             });

@@ -36,7 +36,7 @@ impl ReplicateRng {
     }
 
     /// Up to [`WORDS`] random words, and zeros after them.
-    #[inline]
+    #[inline(always)]
     pub(super) fn words(&mut self, count: usize) -> [u32; WORDS] {
         let mut words = [[0u8; 4]; WORDS];
         self.0

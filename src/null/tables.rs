@@ -1,5 +1,7 @@
 //! Independent counts for a whole map, each from a table.
 
+use fearless_simd::{Level, dispatch};
+
 use super::alias::{Alias, Aliases};
 use super::discrete::Discrete;
 use super::rng::{ReplicateRng, WORDS};
@@ -35,17 +37,14 @@ impl Tables {
     /// Draws every cell independently, and returns the total.
     pub(super) fn fill(&self, rng: &mut ReplicateRng, cases: &mut [f64]) -> u64 {
         let mut total = self.least_total;
-        for (chunk, (cases, least)) in cases
-            .chunks_mut(WORDS)
-            .zip(self.least.chunks(WORDS))
-            .enumerate()
-        {
-            let picks = self.above.pick_from(chunk * WORDS, rng);
+        let chunks = cases.chunks_mut(WORDS).zip(self.least.chunks(WORDS));
+        dispatch!(Level::new(), _ => for (chunk, (cases, least)) in chunks.enumerate() {
+            let picks = self.above.pick_chunk(chunk, rng);
             for ((count, least), &pick) in cases.iter_mut().zip(least).zip(&picks) {
                 *count = least + f64::from(pick as i32);
             }
             total += u64::from(picks.iter().sum::<u32>());
-        }
+        });
         total
     }
 }

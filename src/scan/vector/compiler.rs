@@ -121,6 +121,7 @@ impl Writer<'_> {
         steps: &[Step],
         program: &mut Program<L>,
     ) -> Result<(), Refusal> {
+        let (layout, window) = (&self.compiler.layout, &self.reading.window);
         let (head, strides) = steps.as_rchunks::<STRIDE>();
         let mut zone = head
             .iter()
@@ -139,8 +140,9 @@ impl Writer<'_> {
                         program,
                     );
                 }
-                program.strides.push(Stride { steps: *own, bound });
-                program.stride_notes.push(zone);
+                let rows = own.map(|step| layout.rows(step.area(), window)[0] as u32);
+                program.strides.push(Stride { rows, bound });
+                program.stride_notes.push((zone, *own));
                 if let Some(stretch) = program.stretches.last_mut() {
                     stretch.slots.end += 1;
                 }

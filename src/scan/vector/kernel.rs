@@ -7,7 +7,6 @@ use super::Refusal;
 use super::compiler::Compiler;
 use super::lane::{LANES, Lane, Row};
 use super::program::{Instruction, Note, Program, Reading, STRIDE, Stride};
-use super::table::Layout;
 use crate::scan::outcome::ScanOutcome;
 use crate::scan::search::Search;
 
@@ -77,16 +76,24 @@ impl<'a, L: Lane> Kernel<'a, L> {
                 continue;
             }
             let mut rest = program.strides[slots.clone()].iter();
-            let rows = (&self.compiler.layout, reading, table);
-            while let Some(stride) = match reading.subtracts {
-                true => skim::<S, L, true>(simd, &mut rest, rows, &self.levels, &mut excesses),
-                false => skim::<S, L, false>(simd, &mut rest, rows, &self.levels, &mut excesses),
+            while match reading.subtracts {
+                true => {
+                    skim::<S, L, true>(simd, &mut rest, reading, table, &self.levels, &mut excesses)
+                }
+                false => skim::<S, L, false>(
+                    simd,
+                    &mut rest,
+                    reading,
+                    table,
+                    &self.levels,
+                    &mut excesses,
+                ),
             } {
-                let before = program.stride_notes[slots.end - rest.len() - 1];
+                let (before, steps) = program.stride_notes[slots.end - rest.len() - 1];
                 let mut instructions = [Instruction::default(); STRIDE];
                 let mut notes = [Note::default(); STRIDE];
                 let writer = self.compiler.writer(self.search, reading);
-                writer.write::<L, false>(before, &stride.steps, &mut instructions, &mut notes)?;
+                writer.write::<L, false>(before, &steps, &mut instructions, &mut notes)?;
                 self.follow(simd, (&instructions, &notes), reading, table, &mut excesses)?;
             }
         }
@@ -234,19 +241,20 @@ fn advance<S: Simd, L: Lane, const SUBTRACTS: bool>(
     passed
 }
 
-/// Takes strides until some lane passes the bound of one, and returns that one untaken.
+/// Takes strides until some lane passes the bound of one, and says if so. That one is not taken.
 #[inline(always)]
 #[expect(
     clippy::needless_range_loop,
     reason = "iterators would keep the vectors in memory"
 )]
-fn skim<'p, S: Simd, L: Lane, const SUBTRACTS: bool>(
+fn skim<S: Simd, L: Lane, const SUBTRACTS: bool>(
     simd: S,
-    strides: &mut std::slice::Iter<'p, Stride<L>>,
-    (layout, reading, table): (&Layout, &Reading, &[Row<L>]),
+    strides: &mut std::slice::Iter<'_, Stride<L>>,
+    reading: &Reading,
+    table: &[Row<L>],
     levels: &Row<L>,
     excesses: &mut Row<L>,
-) -> Option<&'p Stride<L>> {
+) -> bool {
     let parts = LANES / L::Vector::<S>::LEN;
     let zero = L::Vector::<S>::splat(simd, L::default());
     let (mut sums, mut lane_levels) = ([zero; VECTORS], [zero; VECTORS]);
@@ -254,11 +262,18 @@ fn skim<'p, S: Simd, L: Lane, const SUBTRACTS: bool>(
         sums[part] = load(simd, excesses, part);
         lane_levels[part] = load(simd, levels, part);
     }
-    let (window, mut found) = (reading.window.clone(), None);
+    // Row 0 stands before the first period.
+    let back = if reading.window.start == 0 {
+        usize::MAX
+    } else {
+        reading.window.len()
+    };
+    let mut found = false;
     for stride in strides {
         let (mut after, mut peaks) = (sums, sums);
         for slot in 0..STRIDE {
-            let [mut plus, mut minus] = layout.rows(stride.steps[slot].area(), &window);
+            let mut plus = stride.rows[slot] as usize;
+            let mut minus = plus.saturating_sub(back);
             if SUBTRACTS && reading.is_low {
                 (plus, minus) = (minus, plus);
             }
@@ -280,7 +295,7 @@ fn skim<'p, S: Simd, L: Lane, const SUBTRACTS: bool>(
             peaks[0] = peaks[0].max(peaks[part]);
         }
         if peaks[0].simd_gt(intercept).any_true() {
-            found = Some(stride);
+            found = true;
             break;
         }
         sums = after;

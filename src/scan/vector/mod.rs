@@ -119,17 +119,25 @@ impl VectorPath {
         batch: &Batch<'_>,
         total: f64,
     ) -> Result<Vec<ScanOutcome>, Refusal> {
-        // In units of z²/2. A second walk is dear, so without kept programs the floor is lower.
-        let margin = if self.keeps_programs { 3.0 } else { 5.0 };
+        // A long program is worth its memory only if many blocks read it.
+        let keeps =
+            self.keeps_programs && self.steps <= 100.0 * batch.replicates().max(1024) as f64;
+        // In units of z²/2. The floor is lower where the zones are few, and where a second pass
+        // would have to compile them again.
+        let margin = match keeps {
+            true if self.steps >= 50.0 * search.centres.len() as f64 => 2.0,
+            true => 3.0,
+            false => 5.0,
+        };
         let floor = ((search.centres.len() as f64).ln() - margin).max(0.0);
-        let first: std::sync::Arc<Pass<L>> = cache.pass(self, search, total, floor)?;
+        let first: std::sync::Arc<Pass<L>> = cache.pass(self, search, total, (floor, keeps))?;
         let all: Vec<usize> = (0..batch.replicates()).collect();
         let mut outcomes = first.run(search, batch, &all, 1.0)?;
         let is_unsure = |replicate: &usize| !first.is_sure_of(&outcomes[*replicate]);
         let unsure: Vec<usize> = all.into_iter().filter(is_unsure).collect();
         if !unsure.is_empty() {
             let again = cache
-                .pass(self, search, total, 0.0)?
+                .pass(self, search, total, (0.0, keeps))?
                 .run(search, batch, &unsure, 0.0)?;
             unsure
                 .into_iter()

@@ -13,15 +13,15 @@ use crate::scan::outcome::ScanOutcome;
 use crate::scan::search::Search;
 use crate::statistic::Batch;
 
-/// A program of this many steps reads each row many times for each time that it fetches it.
-const CHUNK_STEPS: usize = 1 << 17;
-
 /// A table, and the best of each of its lanes over the centres done so far.
 type Block<L> = (Vec<Row<L>>, Mutex<Vec<ScanOutcome>>);
 
-/// The passes made so far for one total of cases, by their floors.
+/// The floor of a pass, and whether it keeps its program.
+type Kind = (f64, bool);
+
+/// The passes made so far for one total of cases.
 #[derive(Debug, Default)]
-pub(super) struct Cache<L>(Mutex<Vec<(f64, Arc<Pass<L>>)>>);
+pub(super) struct Cache<L>(Mutex<Vec<(Kind, Arc<Pass<L>>)>>);
 
 impl<L: Lane> Cache<L> {
     pub(super) fn pass(
@@ -29,15 +29,15 @@ impl<L: Lane> Cache<L> {
         path: &VectorPath,
         search: &Search<'_>,
         total: f64,
-        floor: f64,
+        (floor, keeps): Kind,
     ) -> Result<Arc<Pass<L>>, Refusal> {
         let mut passes = lock(&self.0);
         passes.retain(|(_, pass)| pass.compiler.layout.total == total);
-        if let Some((_, pass)) = passes.iter().find(|(own, _)| *own == floor) {
+        if let Some((_, pass)) = passes.iter().find(|(own, _)| *own == (floor, keeps)) {
             return Ok(Arc::clone(pass));
         }
-        let pass = Arc::new(Pass::new(path, search, total, floor)?);
-        passes.push((floor, Arc::clone(&pass)));
+        let pass = Arc::new(Pass::new(path, search, total, (floor, keeps))?);
+        passes.push(((floor, keeps), Arc::clone(&pass)));
         Ok(pass)
     }
 }
@@ -56,7 +56,7 @@ impl<L: Lane> Pass<L> {
         path: &VectorPath,
         search: &Search<'_>,
         total: f64,
-        floor: f64,
+        (floor, keeps): Kind,
     ) -> Result<Self, Refusal> {
         let compiler = Compiler::new::<L>(search, total, floor, path.steps)?;
         let whole = || {
@@ -75,7 +75,7 @@ impl<L: Lane> Pass<L> {
         };
         Ok(Self {
             level: path.level,
-            program: path.keeps_programs.then(whole).flatten(),
+            program: keeps.then(whole).flatten(),
             compiler,
             steps: path.steps,
         })
@@ -134,6 +134,8 @@ impl<L: Lane> Pass<L> {
         blocks: &[Block<L>],
         share: f64,
     ) -> Result<(), Refusal> {
+        // Long enough to read each row many times for each time that it is fetched.
+        let most_steps = (48 * batch.cells()).clamp(1 << 15, 1 << 18);
         let run = |program: &mut Program<L>| {
             for (table, shared) in blocks {
                 let mut best = lock(shared).clone();
@@ -145,7 +147,7 @@ impl<L: Lane> Pass<L> {
             program.clear();
             Ok(batch.advance(0.0)?)
         };
-        let count = ((self.steps as usize) / (4 * CHUNK_STEPS)).max(4 * batch.threads());
+        let count = ((self.steps as usize) / (4 * most_steps)).max(4 * batch.threads());
         let chunks: Vec<&[usize]> = search
             .centres
             .chunks(search.centres.len().div_ceil(count).max(1))
@@ -155,7 +157,7 @@ impl<L: Lane> Pass<L> {
             for &centre in chunks[task] {
                 self.compiler
                     .compile(search, &mut walk, centre, &mut program, |program| {
-                        if program.steps() < CHUNK_STEPS {
+                        if program.steps() < most_steps {
                             Ok(())
                         } else {
                             run(program)

@@ -26,7 +26,8 @@ pub(super) struct Bound<L> {
 /// instructions only if some lane passes it.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Stride<L> {
-    pub(super) steps: [Step; STRIDE],
+    /// Each area's row at the end of the window.
+    pub(super) rows: [u32; STRIDE],
     pub(super) bound: Bound<L>,
 }
 
@@ -67,8 +68,8 @@ pub(super) struct Program<L> {
     /// The zone after each instruction.
     pub(super) notes: Vec<Note>,
     pub(super) strides: Vec<Stride<L>>,
-    /// The zone before each stride.
-    pub(super) stride_notes: Vec<Note>,
+    /// The zone before each stride, and its steps.
+    pub(super) stride_notes: Vec<(Note, [Step; STRIDE])>,
 }
 
 impl<L> Program<L> {
