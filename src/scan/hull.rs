@@ -5,6 +5,7 @@ use crate::zone::{Direction, Scorer};
 /// In the plane of baseline and excess, a zone spans a triangle with the empty map and the whole
 /// map, which both score 0. A convex score is lower everywhere inside it. Along a growing circle
 /// this leaves about the square root of the zones to be scored.
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Hull {
     rate: f64,
     total_baseline: f64,

@@ -200,17 +200,29 @@ impl<'a> Search<'a> {
         let (mut categories, window) = (map.categories([]), window.clone());
         // The sums before each area, so that removing it leaves no rounding.
         let mut earlier: Vec<(f64, f64, bool)> = Vec::new();
+        // The weight and the hull of the best zone on this route, which rules out zones of all paths.
+        let empty = Hull::new(&self.scorer, map.total());
+        let mut leader: (f64, Hull) = (0.0, empty);
         for (path_slot, path) in route.paths.iter().enumerate() {
             let (mut cases, mut baseline, mut is_blocked, mut size) = (0.0, 0.0, false, 0);
-            let mut hull = Hull::new(&self.scorer, map.total());
+            let mut hull = empty;
+            let mut of_best = if path.weight <= leader.0 {
+                leader.1
+            } else {
+                empty
+            };
             earlier.clear();
             categories.fill(0.0);
             let mut rest = route.steps_of(path);
             loop {
                 if self.skips && !path.removes {
                     let skipped;
-                    (skipped, cases, baseline) =
-                        self.skip(rest, (map, &window, reported), &hull, (cases, baseline));
+                    (skipped, cases, baseline) = self.skip(
+                        rest,
+                        (map, &window, reported),
+                        [hull, of_best],
+                        (cases, baseline),
+                    );
                     (rest, size) = (&rest[skipped..], size + skipped);
                 }
                 let Some(step) = rest.split_off_first() else {
@@ -249,6 +261,7 @@ impl<'a> Search<'a> {
                     size,
                     cases,
                 }) {
+                    (leader, of_best) = ((path.weight, hull), hull);
                     place = Some(Place {
                         path: path_slot,
                         step: path.steps.len() - rest.len() - 1,
@@ -259,21 +272,22 @@ impl<'a> Search<'a> {
         Ok(place)
     }
 
-    /// Adds areas while the zone stays inside the hull and clear of reported clusters, and returns
+    /// Adds areas while the zone stays inside a hull and clear of reported clusters, and returns
     /// how many with the new sums. The loop calls nothing, so the sums stay in registers.
     #[inline(never)]
     fn skip(
         &self,
         steps: &[Step],
         (map, window, reported): (&Map, &Range<usize>, &[bool]),
-        hull: &Hull,
+        hulls: [Hull; 2],
         mut sums: (f64, f64),
     ) -> (usize, f64, f64) {
         let mut count: usize = 0;
         for area in steps.iter().map(|step| step.area()) {
             let cases = sums.0 + map.cases(area, window);
             let baseline = sums.1 + self.scorer.baseline(area, window);
-            if !hull.holds(cases, baseline) || reported.get(area) == Some(&true) {
+            let is_held = hulls[0].holds(cases, baseline) | hulls[1].holds(cases, baseline);
+            if !is_held || reported.get(area) == Some(&true) {
                 break;
             }
             (count, sums) = (count + 1, (cases, baseline));

@@ -31,7 +31,7 @@ use crate::zone::Direction;
 const KEPT_STEPS: f64 = 1e6;
 
 /// What the tables of one batch should take, when they are all held at once.
-const TABLE_BYTES: usize = 32 << 20;
+const TABLE_BYTES: usize = 16 << 20;
 
 /// Why the vector path gave up on a batch.
 #[derive(Debug)]
@@ -83,7 +83,7 @@ impl VectorPath {
                 true => 512,
                 false => fitting(TABLE_BYTES)
                     .clamp(16, 256)
-                    .min(fitting(16 * TABLE_BYTES))
+                    .min(fitting(32 * TABLE_BYTES))
                     .max(1),
             }
     }

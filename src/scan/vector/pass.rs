@@ -147,17 +147,18 @@ impl<L: Lane> Pass<L> {
             program.clear();
             Ok(batch.advance(0.0)?)
         };
-        let count = ((self.steps as usize) / (4 * most_steps)).max(4 * batch.threads());
+        let count = (self.steps as usize / most_steps).max(4 * batch.threads());
         let chunks: Vec<&[usize]> = search
             .centres
             .chunks(search.centres.len().div_ceil(count).max(1))
             .collect();
+        let spare: Mutex<Vec<Program<L>>> = Mutex::default();
         tasks(batch, chunks.len(), |task| {
-            let (mut walk, mut program) = (search.walk(), Program::default());
+            let (mut walk, mut program) = (search.walk(), lock(&spare).pop().unwrap_or_default());
             for &centre in chunks[task] {
                 self.compiler
                     .compile(search, &mut walk, centre, &mut program, |program| {
-                        if program.steps() < most_steps {
+                        if program.steps() < 2 * most_steps {
                             Ok(())
                         } else {
                             run(program)
@@ -165,6 +166,7 @@ impl<L: Lane> Pass<L> {
                     })?;
             }
             run(&mut program)?;
+            lock(&spare).push(program);
             Ok(batch.advance(share / chunks.len() as f64)?)
         })
         .map(drop)
