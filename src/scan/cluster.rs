@@ -69,7 +69,8 @@ pub struct Cluster {
     pub statistic: f64,
     /// The p-value by rank among the replicates.
     pub p_value: f64,
-    /// The p-value under the [`Gumbel`] fit, if there is one. It stops at 2.2e-308.
+    /// The p-value under the [`Gumbel`] fit, if there is one. It stops at 2.2e-308. In a scan
+    /// of only a few zones the fit is poor, and this is too small.
     pub gumbel_p_value: Option<f64>,
     /// That p-value's natural logarithm, which does not stop.
     pub gumbel_log_p_value: Option<f64>,
