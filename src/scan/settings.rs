@@ -26,7 +26,8 @@ pub enum Secondary {
     PerCentreAndSpan,
 }
 
-/// What a scan was asked. Each field has a setter of its name on [`Scan`](super::Scan).
+/// What a scan was asked. Each field but `baseline` has a setter of its name on
+/// [`Scan`](super::Scan).
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ScanSettings {
