@@ -37,6 +37,29 @@ pub(crate) fn distinct(ids: &[String]) -> Result<HashMap<&str, usize>> {
     Ok(index)
 }
 
+/// Where each of `ids` stands among the distinct ids `known`. The two names are those of the inputs.
+pub(crate) fn positions(
+    ids: &[String],
+    found_in: &str,
+    known: &[String],
+    missing_from: &str,
+) -> Result<Vec<usize>> {
+    let index = distinct(known)?;
+    let position = |id: &String| index.get(id.as_str()).copied();
+    ids.iter()
+        .map(position)
+        .collect::<Option<_>>()
+        .ok_or_else(|| Error::UnmatchedIds {
+            ids: ids
+                .iter()
+                .filter(|id| position(id).is_none())
+                .cloned()
+                .collect(),
+            found_in: found_in.into(),
+            missing_from: missing_from.into(),
+        })
+}
+
 /// Names the first area whose value fails `is_valid`.
 pub(crate) fn each(
     what: &str,

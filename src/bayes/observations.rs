@@ -188,22 +188,16 @@ impl Observations {
     /// If there is not one for each area.
     pub fn with_locations(mut self, locations: &Locations) -> Result<Self> {
         check::length("the locations", locations.areas(), self.areas())?;
-        let index = check::distinct(locations.ids().unwrap_or(&self.ids))?;
-        let is_absent = |id: &&String| !index.contains_key(id.as_str());
-        let ids: Vec<String> = self.ids.iter().filter(is_absent).cloned().collect();
-        if !ids.is_empty() {
-            let (found_in, missing_from) = ("the counts".into(), "the locations".into());
-            return Err(Error::UnmatchedIds {
-                ids,
-                found_in,
-                missing_from,
-            });
-        }
-        let points = self
-            .ids
-            .iter()
-            .map(|id| locations.points()[index[id.as_str()]]);
-        self.locations = Some(Locations::new(locations.system(), points)?.with_ids(&self.ids)?);
+        let known = locations.ids().unwrap_or(&self.ids);
+        let order = check::positions(&self.ids, "the counts", known, "the locations")?;
+        let joined = match order.is_sorted() {
+            true => locations.clone(),
+            false => Locations::new(
+                locations.system(),
+                order.iter().map(|&area| locations.points()[area]),
+            )?,
+        };
+        self.locations = Some(joined.with_ids(&self.ids)?);
         Ok(self)
     }
 

@@ -111,20 +111,11 @@ impl Boundaries {
         let ids: Arc<[String]> = ids.iter().map(|id| id.as_ref().to_owned()).collect();
         check::at_least("the number of areas", ids.len(), 1)?;
         check::distinct(&ids)?;
-        let index = check::distinct(&self.ids)?;
-        let unmatched = ids.iter().filter(|id| !index.contains_key(id.as_str()));
-        let unmatched: Vec<String> = unmatched.cloned().collect();
-        if !unmatched.is_empty() {
-            return Err(Error::UnmatchedIds {
-                ids: unmatched,
-                found_in: "the data".into(),
-                missing_from: "the boundaries".into(),
-            });
-        }
-        let shape = |id: &String| Arc::clone(&self.shapes[index[id.as_str()]]);
+        let order = check::positions(&ids, "the data", &self.ids, "the boundaries")?;
+        let shape = |area: usize| Arc::clone(&self.shapes[area]);
         Ok(Self {
             system: self.system,
-            shapes: ids.iter().map(shape).collect(),
+            shapes: order.into_iter().map(shape).collect(),
             ids,
         })
     }

@@ -25,6 +25,10 @@ impl<O: Outcome> MonteCarloTest<O> {
         Self { observed, null }
     }
 
+    pub(super) fn into_parts(self) -> (O, NullDistribution<O>) {
+        (self.observed, self.null)
+    }
+
     /// The outcome of the observed map.
     pub fn observed(&self) -> &O {
         &self.observed

@@ -120,23 +120,11 @@ fn spelled(ids: &[impl AsRef<str>]) -> Result<Vec<String>> {
         .iter()
         .map(|id| id.as_ref().replace(char::is_whitespace, "_"))
         .collect();
-    let mut seen: HashMap<&str, usize> = HashMap::with_capacity(ids.len());
-    for (second, id) in spelled.iter().enumerate() {
-        if id.is_empty() {
-            return Err(Error::invalid_setting(
-                format!("the id at index {second}"),
-                "empty",
-                "some text",
-            ));
-        }
-        if let Some(first) = seen.insert(id, second) {
-            return Err(Error::RepeatedId {
-                id: id.clone(),
-                first,
-                second,
-            });
-        }
+    if let Some(index) = spelled.iter().position(String::is_empty) {
+        let setting = format!("the id at index {index}");
+        return Err(Error::invalid_setting(setting, "empty", "some text"));
     }
+    check::distinct(&spelled)?;
     Ok(spelled)
 }
 

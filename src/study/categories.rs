@@ -32,16 +32,15 @@ impl Categories {
     ) -> Result<Self> {
         let locations: Locations = locations.into();
         let cases = number::table(cases);
-        let cases = cases.view();
         check::at_least("the number of categories", cases.ncols(), 2)?;
-        check_whole_columns(cases, "category", &locations)?;
-        let totals = row_sums(cases);
+        check_whole_columns(cases.view(), "category", &locations)?;
+        let totals = row_sums(cases.view());
         Ok(Self {
             totals: Study::poisson(locations, &totals, &totals)?,
-            cases: cases.to_owned(),
             labels: (1..=cases.ncols())
                 .map(|category| category.to_string())
                 .collect(),
+            cases,
         })
     }
 

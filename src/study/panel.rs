@@ -46,7 +46,6 @@ impl Panel {
     ) -> Result<Self> {
         let locations: Locations = locations.into();
         let (cases, baseline) = (number::table(cases), number::table(baseline));
-        let (cases, baseline) = (cases.view(), baseline.view());
         check::at_least("the number of periods", cases.ncols(), 2)?;
         check::length("each period's cases", cases.nrows(), locations.areas())?;
         check::length(
@@ -65,12 +64,17 @@ impl Panel {
                 .map_err(|e| locations.name(e))?;
         }
         Ok(Self {
-            totals: Study::new(kind, locations, row_sums(cases), row_sums(baseline))?,
+            totals: Study::new(
+                kind,
+                locations,
+                row_sums(cases.view()),
+                row_sums(baseline.view()),
+            )?,
             labels: (1..=cases.ncols())
                 .map(|period| period.to_string())
                 .collect(),
-            cases: cases.to_owned(),
-            baseline: baseline.to_owned(),
+            cases,
+            baseline,
             is_cases_only: false,
         })
     }

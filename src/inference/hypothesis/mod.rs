@@ -86,9 +86,8 @@ pub trait HypothesisTest: TestStatistic {
     ) -> Result<TestResult<Self::Outcome>> {
         monte_carlo.check_replicates(size_of::<Self::Outcome>())?;
         let summary = self.summary()?;
-        let observed = self.evaluate(self.observed());
-        let test = monte_carlo.test(self, null, self.observed())?;
-        TestResult::new(summary, observed, test.into_null())
+        let (observed, null) = monte_carlo.test(self, null, self.observed())?.into_parts();
+        TestResult::new(summary, observed, null)
     }
 }
 
