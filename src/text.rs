@@ -109,6 +109,12 @@ pub(crate) fn optional<T>(value: Option<T>, format: impl FnOnce(T) -> String) ->
     value.map_or_else(|| ABSENT.into(), format)
 }
 
+/// Such as `1 area` or `3 areas`.
+pub(crate) fn counted(count: impl fmt::Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
 /// The first few of a zone's ids, to fit on a line.
 pub(crate) fn some_ids(ids: &[String]) -> String {
     const WIDTH: usize = 72;

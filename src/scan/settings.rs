@@ -294,10 +294,11 @@ impl ScanSettings {
                     "baseline"
                 }
             )),
-            self.max_areas.map(|areas| format!("{areas} areas")),
+            self.max_areas.map(|areas| text::counted(areas, "area")),
             self.max_radius
                 .map(|radius| format!("a radius of {radius}")),
-            self.max_periods.map(|periods| format!("{periods} periods")),
+            self.max_periods
+                .map(|periods| text::counted(periods, "period")),
         ];
         limits
             .into_iter()

@@ -9,10 +9,10 @@ use super::frame::{Frame, Over};
 use super::joined::Dataset;
 use super::layout::Layout;
 use super::sheet::{Purpose, Sheet};
-use super::summary::counted;
 use crate::io::groups::RowGroups;
 use crate::io::roles::Role;
 use crate::study::Baseline;
+use crate::text::counted;
 use crate::{Result, WarningKind, memory};
 
 /// The range of each cell, by area, period and stratum, whose count is not known.

@@ -10,12 +10,12 @@ use super::frame::Over;
 use super::joined::Dataset;
 use super::layout::levels;
 use super::log::Log;
-use super::summary::counted;
 use crate::io::groups::RowGroups;
 use crate::io::roles::Role;
 use crate::io::source::quoted;
 use crate::rates::Strata;
 use crate::study::{Baseline, Panel};
+use crate::text::counted;
 use crate::{Error, Locations, Result, Study, WarningKind};
 
 /// Cases and a baseline, with a row for each area and a column for each period.

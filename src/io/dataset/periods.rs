@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::plan::{ALWAYS, Plan};
 use super::strays::is_unwatched;
-use super::summary::counted;
 use super::timeline::Timeline;
 use crate::calendar::{Days, MOST_PERIODS, Unit};
 use crate::io::source::too_many;
 use crate::io::times::Times;
+use crate::text::counted;
 use crate::{Result, WarningKind};
 
 impl Plan<'_> {

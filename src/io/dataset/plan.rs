@@ -6,11 +6,11 @@ use super::clock::Clock;
 use super::log::Log;
 use super::sheet::Sheet;
 use super::strays;
-use super::summary::counted;
 use super::timeline::Timeline;
 use crate::calendar::{Calendar, Days, Unit};
 use crate::io::dates::years;
 use crate::io::times::{Spelling, Times};
+use crate::text::counted;
 use crate::{Error, Result, WarningKind};
 
 pub(super) const ALWAYS: Days = Days {

@@ -8,13 +8,13 @@ use super::codes::is_unknown;
 use super::log::{Log, some_of};
 use super::options::{Filter, Skip};
 use super::sheet::{Purpose, Sheet};
-use super::summary::counted;
 use crate::geography::CoordinateSystem;
 use crate::io::column::Column;
 use crate::io::footer::is_total;
 use crate::io::groups::distinct;
 use crate::io::roles::{Role, fold};
 use crate::io::source::quoted;
+use crate::text::counted;
 use crate::{Result, WarningKind};
 
 pub(super) const UNKNOWN_PLACE: &str = "place unknown";

@@ -6,6 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::io::source::quoted;
+use crate::text::counted;
 
 /// What a [`Dataset`](super::Dataset) read, chose and left out. It displays as the lines that open
 /// a result.
@@ -115,9 +116,4 @@ impl fmt::Display for InputFile {
             None => Ok(()),
         }
     }
-}
-
-/// Such as `1 row` or `3 rows`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
