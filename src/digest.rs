@@ -25,6 +25,11 @@ impl Digest {
         text.bytes().map(u64::from).fold(self, Self::word)
     }
 
+    /// A number for an index, so well mixed that sums of them tell sets apart.
+    pub(crate) fn of_index(index: usize) -> u64 {
+        Self::new().word(index as u64).word(0).word(0).finish()
+    }
+
     pub(crate) fn finish(self) -> u64 {
         self.0
     }

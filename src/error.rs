@@ -4,6 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::path::PathBuf;
 
+use crate::text::counted;
+
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -38,7 +40,7 @@ impl fmt::Display for Area {
 #[non_exhaustive]
 pub enum Error {
     /// Two inputs that must be equally long are not.
-    #[error("{what} has {found} values, but {expected} are needed")]
+    #[error("{what} has {}, but {expected} are needed", counted(found, "value"))]
     #[non_exhaustive]
     LengthMismatch {
         /// The input of the wrong length.
@@ -64,7 +66,10 @@ pub enum Error {
     },
 
     /// An area has cases but nobody at risk.
-    #[error("{area} has {cases} cases but its {baseline} is 0; correct one of the two")]
+    #[error(
+        "{area} has {} but its {baseline} is 0; correct one of the two",
+        counted(cases, "case")
+    )]
     #[non_exhaustive]
     CasesWithoutBaseline {
         /// The area.
@@ -76,7 +81,10 @@ pub enum Error {
     },
 
     /// An area has more cases than people, under a model where each person is a case or not.
-    #[error("{area} has {cases} cases among {people} people; the population includes the cases")]
+    #[error(
+        "{area} has {} among {people} people; the population includes the cases",
+        counted(cases, "case")
+    )]
     #[non_exhaustive]
     MoreCasesThanPeople {
         /// The area.

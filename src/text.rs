@@ -101,6 +101,12 @@ pub(crate) fn count(value: f64) -> String {
     }
 }
 
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    let capital = letters.next().into_iter().flat_map(char::to_uppercase);
+    capital.chain(letters).collect()
+}
+
 pub(crate) fn percent(share: f64) -> String {
     format!("{}%", (share * 1e12).round() / 1e10)
 }

@@ -63,11 +63,14 @@ pub fn print() -> Result<()> {
                 EachSource::new(study, &Locations::lon_lat(&SOURCES[..1])?).run(&run(199))?;
             note(
                 &format!("A significant source with no excess near it: {name}"),
-                !result.doubts().is_empty(),
+                result
+                    .warnings()
+                    .iter()
+                    .any(|own| own.contains("no excess near")),
             );
         }
 
-        let local = |lisa: Lisa| lisa.run(&run(lisa.replicates()));
+        let local = |lisa: Lisa| lisa.run(&run(lisa.advised_replicates()));
         let warns = |result: &LisaResult, kind| result.warnings.iter().any(|own| own.kind == kind);
         let has_spot = |result: &LisaResult| result.areas.iter().any(|area| area.spot.is_some());
         let has_quadrant =

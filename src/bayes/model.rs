@@ -230,7 +230,7 @@ impl Model {
     }
 
     /// Whether a fit has a trend for each area.
-    pub fn has_trends(&self) -> bool {
+    pub(crate) fn has_trends(&self) -> bool {
         self.has(Kind::has_trend)
     }
 

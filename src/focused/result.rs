@@ -115,8 +115,8 @@ impl FocusedResult {
         self.combined.iter().chain(&self.combined_stone_lr)
     }
 
-    /// Each of the tests' warnings once, after the sources that it is about, and then the
-    /// [`doubts`](Self::doubts).
+    /// Each of the tests' warnings once, after the sources that it is about, and then what only
+    /// the tests together show.
     pub fn warnings(&self) -> Vec<String> {
         let doubts = self.doubts().into_iter().map(|doubt| doubt.message);
         self.test_warnings().into_iter().chain(doubts).collect()
@@ -139,7 +139,7 @@ impl FocusedResult {
 
     /// What only the tests together show: that Fisher's formula is too small, or that a source is
     /// significant although its score is not above 0, which an excess far from it can cause.
-    pub fn doubts(&self) -> Vec<Warning> {
+    pub(crate) fn doubts(&self) -> Vec<Warning> {
         let first = self.sources.first();
         let replicates = first.map_or(0, |source| source.stone.null.replicates());
         let mut tests = self.combined.iter();

@@ -133,20 +133,20 @@ impl Boundaries {
 
     /// Each area's land, less its holes: in the square of the coordinates' unit, or in square
     /// kilometres for longitudes and latitudes.
-    pub fn surfaces(&self) -> Vec<f64> {
+    pub fn land(&self) -> Vec<f64> {
         // The length of a step of 1 between positions.
         let unit = match self.system {
             CoordinateSystem::Planar => 1.0,
             CoordinateSystem::LonLat => self.system.distance([0.0; 2], [1f64.to_degrees(), 0.0]),
         };
-        let surface = |shape: &Arc<[Polygon]>| {
+        let land = |shape: &Arc<[Polygon]>| {
             let rings = shape.iter().flat_map(Polygon::rings);
             let twice: f64 = rings
                 .map(|ring| moments(self.system, ring, ring[0]).0)
                 .sum();
             (unit * unit * twice / 2.0).max(0.0)
         };
-        self.shapes.iter().map(surface).collect()
+        self.shapes.iter().map(land).collect()
     }
 
     /// Each area's centre of gravity, with its id.

@@ -113,7 +113,7 @@ impl<'a> Nearest<'a> {
 
     /// As [`elliptic`](Self::elliptic), for rectangles. A distance is half the short side.
     #[must_use]
-    pub fn rectangular(self, axis_ratio: f64, angle: f64) -> Self {
+    pub(crate) fn rectangular(self, axis_ratio: f64, angle: f64) -> Self {
         Self {
             long_side: Some(self.points.system.direction(self.point, angle)),
             ..self.elliptic(axis_ratio, angle)
@@ -240,5 +240,36 @@ impl Iterator for Nearest<'_> {
             ends_ring: self.next == self.ring_end,
             system: self.points.system,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    #[test]
+    fn a_large_map_gives_its_areas_corners_and_all() {
+        let rng = &mut ChaCha8Rng::seed_from_u64(1);
+        let points = Vec::from_iter((0..4000).map(|_| [rng.random::<f64>(), rng.random()]));
+        let map = Points::new(CoordinateSystem::Planar, points.clone());
+        for (centre, ratio, angle) in [
+            (0, 1.0, 0.0),
+            (1, 1.0, 30.0),
+            (2, 2.0, 100.0),
+            (3, 5.0, 12.0),
+        ] {
+            let (sin, cos) = f64::to_radians(angle).sin_cos();
+            let half_side = |area: usize| {
+                let [x, y] = [0, 1].map(|axis| points[area][axis] - points[centre][axis]);
+                ((x * cos + y * sin).abs() / ratio).max((y * cos - x * sin).abs())
+            };
+            let mut order = Vec::from_iter(0..4000);
+            order.sort_by(|&a, &b| half_side(a).total_cmp(&half_side(b)));
+            let nearest = Nearest::new(&map, points[centre]).rectangular(ratio, angle);
+            assert_eq!(Vec::from_iter(nearest.map(|nearby| nearby.area())), order);
+        }
     }
 }

@@ -117,10 +117,11 @@ impl ConditionalTest {
 
 impl fmt::Display for ConditionalTest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (replicates, rank, gumbel) = (self.replicates, self.rank, self.gumbel);
-        write!(
-            f,
-            "among {replicates} replicates: {rank} by rank, {gumbel} by Gumbel"
-        )
+        let (replicates, rank, gumbel) = (
+            text::counted(self.replicates, "replicate"),
+            self.rank,
+            self.gumbel,
+        );
+        write!(f, "among {replicates}: {rank} by rank, {gumbel} by Gumbel")
     }
 }

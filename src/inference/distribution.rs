@@ -11,6 +11,7 @@ use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::statistic::Outcome;
 use crate::stored::FormatVersion;
+use crate::text::counted;
 
 /// What must agree for two runs to be parts of one.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -189,13 +190,14 @@ impl<O: Outcome> NullDistribution<O> {
 
 impl<O: Outcome> fmt::Display for NullDistribution<O> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (replicates, null, seed) = (self.replicates(), self.null_model(), self.seed());
-        write!(
-            f,
-            "{replicates} replicates of the {null} null model, seed {seed}"
-        )?;
+        let (replicates, null, seed) = (
+            counted(self.replicates(), "replicate"),
+            self.null_model(),
+            self.seed(),
+        );
+        write!(f, "{replicates} of the {null} null model, seed {seed}")?;
         match self.stopped_after {
-            Some(exceedances) => write!(f, ", stopped at {exceedances} exceedances"),
+            Some(exceedances) => write!(f, ", stopped at {}", counted(exceedances, "exceedance")),
             None => Ok(()),
         }
     }

@@ -324,14 +324,9 @@ impl MonteCarlo {
         })
     }
 
-    /// A run of so many maps whose streams are not this run's.
+    /// As [`aside`](Self::aside), for so many maps whose streams are not this run's.
     pub(crate) fn apart(&self, maps: usize) -> Self {
-        Self {
-            replicates: 0..maps,
-            seed: !self.seed,
-            stop_after: None,
-            ..self.clone()
-        }
+        self.aside(0..maps).seed(!self.seed)
     }
 
     /// A run of a method's own maps after this one, with its seed and threads. It can be cancelled,

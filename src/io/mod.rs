@@ -65,7 +65,7 @@ mod workbook;
 mod write;
 
 pub use column::Column;
-pub use dataset::{Censored, Counts, Dataset, DatasetBuilder, InputFile, InputSummary, Rows, Skip};
+pub use dataset::{Dataset, DatasetBuilder, InputFile, InputSummary, Rows, Skip};
 pub use dates::DateOrder;
 pub use gal::to_gal;
 pub use groups::RowGroups;

@@ -68,7 +68,7 @@ impl Reader {
         self
     }
 
-    /// The order of day and month in dates that end with the year.
+    /// The order of day, month and year in dates that leave it open, such as `01/02/03`.
     #[must_use]
     pub fn date_order(mut self, order: DateOrder) -> Self {
         self.stated.date_order = Some(order);

@@ -1,7 +1,7 @@
 //! What a scan takes from files beyond counts, and the rows that it gives back.
 
-use std::collections::HashMap;
 use std::iter::repeat_n;
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use ndarray::Array2;
@@ -11,15 +11,19 @@ use super::records::Records;
 use super::source::quoted;
 use crate::error::{Error, Result};
 use crate::geography::Locations;
-use crate::memory;
-use crate::scan::{Distances, Hierarchy, NeighbourOrder, ScanResult};
+use crate::scan::{Distances, Hierarchy, NeighbourOrder, Network, ScanResult};
 use crate::study::Individuals;
+use crate::{check, memory};
 
 /// # A scan's zones
 ///
 /// Each of these fails if the file cannot be read, lacks a column, or has an id that is no area's.
-/// For a [`Network`](crate::scan::Network), see [`Dataset::links`].
 impl Dataset {
+    /// A table of `from`, `to` and `distance`, whose two-way links are joined by shortest paths.
+    pub fn network(&self, path: impl AsRef<Path>) -> Result<Network> {
+        self.links(path).map(Network::new)
+    }
+
     /// A table of `from`, `to` and `distance`, taken as it stands and not joined into paths. A pair
     /// that is given one way only holds both ways, and a pair that is not given shares no zone.
     pub fn distances(&self, path: impl AsRef<Path>) -> Result<Distances> {
@@ -73,40 +77,55 @@ impl Dataset {
         Ok(Hierarchy::new(pairs.filter(|pair| !pair.1.is_empty())))
     }
 
-    /// The days in a period on average, once a view has shown the periods to have dates.
+    /// The days in a period on average, once a study or a panel has shown the periods to have dates.
     pub fn days_per_period(&self) -> Option<f64> {
-        let unit = self.input().time_unit?;
-        let (count, unit) = unit.split_once(' ').unwrap_or(("1", &unit));
-        let days = match unit.trim_end_matches('s') {
-            "day" => 1.0,
-            "week" => 7.0,
-            "month" => 365.25 / 12.0,
-            "quarter" => 365.25 / 4.0,
-            "year" => 365.25,
-            _ => return None,
-        };
-        Some(days * count.parse::<f64>().ok()?)
+        match &*self.input().time_unit? {
+            "day" => Some(1.0),
+            "week" => Some(7.0),
+            "month" => Some(365.25 / 12.0),
+            "quarter" => Some(365.25 / 4.0),
+            "year" => Some(365.25),
+            _ => None,
+        }
     }
 
     /// The table's rows that lie in a cluster of a scan of these data, such as the patients of a
     /// line list. Each has every column, after the number of the strongest `cluster` that holds it.
     ///
     /// # Errors
-    /// As [`Dataset::rows`].
+    /// As [`Dataset::rows`], and if a cluster has an area or a period that these data lack.
     pub fn rows_in_clusters(&self, result: &ScanResult) -> Result<Records> {
-        let mut holding: HashMap<usize, Vec<usize>> = HashMap::new();
-        for (at, cluster) in result.clusters.iter().enumerate() {
-            for &area in &cluster.indices {
-                holding.entry(area).or_default().push(at);
+        // The rows can have more periods than the scan had, such as those of a population that it
+        // did not use. So spans are found by their labels, and the study's record stays as it is.
+        let rows = self.unnoted(|| self.rows(result.settings.max_periods.is_some()))?;
+        let among = |names: &[String], known: &[String]| {
+            check::positions(names, "the clusters", known, "the table")
+        };
+        let mut holding: Vec<Vec<(usize, RangeInclusive<usize>)>> =
+            vec![Vec::new(); self.ids().len()];
+        for (number, cluster) in (1..).zip(&result.clusters) {
+            let periods = match &cluster.span {
+                Some(span) => {
+                    let ends = among(&[span.first.clone(), span.last.clone()], rows.labels())?;
+                    ends[0]..=ends[1]
+                }
+                None => 0..=usize::MAX,
+            };
+            // A scan of time alone has one area, which is the whole map.
+            let ids = if result.areas == 1 {
+                self.ids()
+            } else {
+                &cluster.areas
+            };
+            for area in among(ids, self.ids())? {
+                holding[area].push((number, periods.clone()));
             }
         }
-        let rows = self.rows(result.settings.max_periods.is_some())?;
         rows.records("cluster", |area, period| {
-            // A scan of time alone has one area, which is the whole map.
-            let clusters = holding.get(if result.areas == 1 { &0 } else { &area })?;
-            let span = |at: usize| result.clusters[at].span.as_ref();
-            let holds = |at: &&usize| span(**at).is_none_or(|span| span.periods.contains(&period));
-            clusters.iter().find(holds).map(|at| at + 1)
+            let mut clusters = holding[area].iter();
+            clusters
+                .find(|own| own.1.contains(&period))
+                .map(|own| own.0)
         })
     }
 }
@@ -146,9 +165,9 @@ impl Rows<'_> {
     /// As [`Individuals::new`].
     pub fn individuals(&self, locations: Locations) -> Result<Individuals> {
         let observations = Individuals::new(locations, self.areas.iter().copied())?;
-        match self.labels.len() {
+        match self.labels().len() {
             0 | 1 => Ok(observations),
-            _ => observations.during(self.periods.iter().copied(), &self.labels),
+            _ => observations.during(self.periods.iter().copied(), self.labels()),
         }
     }
 

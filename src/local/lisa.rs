@@ -15,7 +15,7 @@ use crate::stored::FormatVersion;
 use crate::study::Study;
 use crate::{check, rounding};
 
-/// The most areas times replicates that [`Lisa::replicates`] advises.
+/// The most areas times replicates that [`Lisa::advised_replicates`] asks for.
 const MOST_WORK: usize = 500_000_000;
 
 /// Which areas are hot or cold spots, and which differ from their neighbours? Local Moran's I and
@@ -31,7 +31,7 @@ const MOST_WORK: usize = 500_000_000;
 /// are permuted conditionally: each area keeps its own, and the others are shuffled, so the two
 /// statistics have the same p-value. P-values are twice the nearer tail's. An area is a discovery
 /// by Benjamini and Hochberg's rule, for each statistic apart, which needs many
-/// [`replicates`](Self::replicates). Memory does not grow with the areas times the replicates.
+/// [replicates](Self::advised_replicates). Memory does not grow with the areas times the replicates.
 ///
 /// A spot is the centre of a high or low neighbourhood, and its own value may be ordinary. High
 /// and low are relative to the map, so a strong cluster can make the rest cold. For a cluster's
@@ -44,7 +44,7 @@ const MOST_WORK: usize = 500_000_000;
 /// let tracts = episcan::datasets::new_york()?;
 /// let weights = Weights::binary(&tracts.neighbours).row_standardised();
 /// let lisa = Lisa::of_values(&tracts.locations, &tracts.exposure, weights)?;
-/// let result = lisa.run(&MonteCarlo::new(lisa.replicates()))?;
+/// let result = lisa.run(&MonteCarlo::new(lisa.advised_replicates()))?;
 /// assert!(result.spots(Spot::Hot).count() > 10 && result.warnings.is_empty());
 /// # Ok::<(), episcan::Error>(())
 /// ```
@@ -135,7 +135,7 @@ impl Lisa {
     /// Enough replicates for one area to be a discovery on its own: twice the areas over the false
     /// discovery rate, from 999 to 999,999. They are kept to 5 × 10⁸ over the areas, which at 0.05
     /// is too few beyond 3,500 areas.
-    pub fn replicates(&self) -> usize {
+    pub fn advised_replicates(&self) -> usize {
         let areas = self.areas.len();
         let wanted = replicates_for_one(areas, self.rate)
             .min(MOST_WORK / areas)

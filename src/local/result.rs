@@ -189,8 +189,9 @@ impl fmt::Display for LisaResult {
         writeln!(f, "Local Moran and G* of {values}")?;
         writeln!(
             f,
-            "{} replicates of the {null} null model, seed {}\n",
-            self.replicates, self.seed
+            "{} of the {null} null model, seed {}\n",
+            text::counted(self.replicates, "replicate"),
+            self.seed
         )?;
         writeln!(f, "{}", self.finding())?;
         for warning in &self.warnings {

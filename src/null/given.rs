@@ -9,7 +9,7 @@ use super::model::NullModel;
 use super::multinomial::Multinomial;
 use super::poisson::Poisson;
 use super::rng::ReplicateRng;
-use crate::study::column_sums;
+use crate::study::{column_sums, row_sums};
 
 /// A null model under which a zone's count has a known law.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -72,7 +72,7 @@ impl Given {
                 Law::Bernoulli => Box::new(Bernoulli::among(&baseline, total)),
                 Law::FixedMargins => Box::new(FixedMargins::of_cells(cases, width)),
             },
-            rows: cases.chunks(width).map(|row| row.iter().sum()).collect(),
+            rows: row_sums(cases, width),
             columns: column_sums(cases, width),
             law,
             width,

@@ -8,7 +8,7 @@ use super::rng::ReplicateRng;
 use crate::check;
 use crate::error::Result;
 use crate::number::{self, Number};
-use crate::study::{Margins, Tally, column_sums};
+use crate::study::{Margins, Tally, column_sums, row_sums};
 
 /// The cases keep their areas and swap their periods or categories at random.
 ///
@@ -104,9 +104,7 @@ impl FixedMargins {
     }
 
     pub(crate) fn of_cells(cells: &[f64], width: usize) -> Self {
-        let rows = (0..)
-            .step_by(width)
-            .zip(cells.chunks(width).map(|row| row.iter().sum()));
+        let rows = (0..).step_by(width).zip(row_sums(cells, width));
         let rows = rows.filter(|row: &(usize, f64)| row.1 > 0.0).collect();
         let columns = (0..).zip(column_sums(cells, width)).collect();
         Self {

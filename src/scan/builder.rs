@@ -45,6 +45,7 @@ pub struct Scan<'a> {
     pub(super) cells: Cells,
     pub(super) family: Arc<dyn ZoneFamily + Send + 'a>,
     pub(super) score: Arc<dyn ZoneScore + Send + 'a>,
+    pub(super) has_usual_score: bool,
     pub(super) settings: ScanSettings,
     /// What each area adds to a zone's size, if not its baseline.
     pub(super) sizes: Option<Vec<f64>>,
@@ -68,6 +69,7 @@ impl<'a> Scan<'a> {
             cells,
             family: Arc::new(Circles::new()),
             score,
+            has_usual_score: true,
             sizes: None,
             precedence: None,
             merged_cases_only: None,
@@ -216,7 +218,7 @@ impl<'a> Scan<'a> {
     #[must_use]
     pub fn score(mut self, score: impl ZoneScore + Send + 'a) -> Self {
         self.settings.score = score.name();
-        self.score = Arc::new(score);
+        (self.score, self.has_usual_score) = (Arc::new(score), false);
         self
     }
 

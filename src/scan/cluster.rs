@@ -9,7 +9,7 @@ use super::observed::Found;
 use super::search::Search;
 use super::tail::TailEstimate;
 use crate::error::Result;
-use crate::study::Content;
+use crate::study::{Cells, Content};
 use crate::zone::{Ellipse, Measure, Zone, ZoneCounts, ZoneScore, relative_risk};
 
 /// The periods that a cluster spans.
@@ -22,6 +22,17 @@ pub struct Span {
     pub first: String,
     /// The last period's label.
     pub last: String,
+}
+
+impl Span {
+    /// These periods, if the data are over time.
+    pub(super) fn of(cells: &Cells, periods: &Range<usize>) -> Option<Self> {
+        cells.labels.as_ref().map(|labels| Self {
+            periods: periods.clone(),
+            first: labels[periods.start].clone(),
+            last: labels[periods.end - 1].clone(),
+        })
+    }
 }
 
 /// Some of a cluster's cases: those of one category, stream or period.
@@ -181,12 +192,7 @@ impl Cluster {
             Content::Counts | Content::Observations(_) => {}
         }
         let has_risk = categories.is_empty() && !scorer.counts_observations();
-        let periods = found.window.periods.clone();
-        let span = cells.labels.as_ref().map(|labels| Span {
-            first: labels[periods.start].clone(),
-            last: labels[periods.end - 1].clone(),
-            periods,
-        });
+
         let mut cluster = Self {
             areas: found
                 .areas
@@ -197,7 +203,7 @@ impl Cluster {
             centre: found.centre,
             radius: found.radius,
             ellipse: found.ellipse,
-            span,
+            span: Span::of(cells, &found.window.periods),
             cases: scorer.cases(&zone),
             expected: if scorer.counts_observations() {
                 zone.observations
@@ -233,7 +239,8 @@ impl Cluster {
 
     /// Each area's observed over expected cases during the cluster's periods, if it expects any. It
     /// is empty unless the scan is of one stream of counts.
-    pub fn area_ratios(&self) -> Vec<Option<f64>> {
+    #[cfg(all(feature = "io", feature = "plot"))]
+    pub(crate) fn area_ratios(&self) -> Vec<Option<f64>> {
         let areas = self.area_cases.iter().zip(&self.area_expected);
         areas
             .map(|(cases, &expected)| (expected > 0.0).then(|| cases / expected))

@@ -51,10 +51,18 @@ impl Scan<'_> {
     }
 
     /// The same scan without any allowance for overdispersion.
-    pub(super) fn unweighted(&self) -> Self {
+    fn unweighted(&self) -> Self {
         let mut scan = self.clone();
         (scan.cells, scan.settings.overdispersion) = (self.cells.raw().clone(), None);
         scan
+    }
+
+    /// Has `replace` change the real counts, and then fits any allowance for overdispersion anew.
+    pub(super) fn reweighted(&self, replace: impl FnOnce(&Self) -> Result<Self>) -> Result<Self> {
+        match self.settings.overdispersion {
+            Some(_) => replace(&self.unweighted())?.overdispersed(),
+            None => replace(self),
+        }
     }
 
     /// Refuses `what` in a scan that allows for overdispersion.

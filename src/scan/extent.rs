@@ -2,7 +2,7 @@
 
 use super::result::ScanResult;
 use crate::text;
-use crate::zone::{ExpectationLlr, ZoneCounts, ZoneScore};
+use crate::zone::deviance;
 
 /// A cluster of this many areas, and this share of the expected cases, is too large to act on.
 const LARGE: (usize, f64) = (20, 0.2);
@@ -22,7 +22,7 @@ impl ScanResult {
         let strength = |slot: usize| {
             let (cases, expected) = (cluster.area_cases[slot], cluster.area_expected[slot]);
             match (cases > expected) == (cluster.cases > cluster.expected) {
-                true => ExpectationLlr.score(&ZoneCounts::new(cases, expected, cases, expected)),
+                true => deviance(cases, expected),
                 false => 0.0,
             }
         };
@@ -31,10 +31,10 @@ impl ScanResult {
         let has_gini = cluster.span.is_none() && self.settings.overall_rate.is_none();
         Some(format!(
             "Cluster 1 is large: its {} areas may hide smaller and sharper clusters. The most marked \
-             is {}, with {} cases where {:.1} were expected. To look inside, use {}.",
+             is {}, with {} where {:.1} were expected. To look inside, use {}.",
             cluster.areas.len(),
             name(&cluster.areas[slot]),
-            text::count(cluster.area_cases[slot]),
+            text::counted(text::count(cluster.area_cases[slot]), "case"),
             cluster.area_expected[slot],
             if has_gini {
                 "--gini, for Gini clusters"

@@ -1,5 +1,6 @@
 //! How sure a cluster's edge and its relative risk are.
 
+use super::analysis::Analysis;
 use super::builder::Scan;
 use super::cluster::{Cluster, Inclusion};
 use super::observed::Finder;
@@ -8,57 +9,29 @@ use super::search::Search;
 use crate::error::{Error, Result};
 use crate::inference::MonteCarlo;
 use crate::null::{Binomials, Multinomial, NullModel};
-use crate::statistic::TestStatistic;
-use crate::threads::Threads;
-use crate::zone::{BernoulliLlr, ExpectationLlr, PoissonLlr, ZoneCounts, ZoneScore};
+use crate::zone::{BernoulliLlr, ExpectationLlr, PoissonLlr, ZoneCounts, ZoneScore, deviance};
 
-/// The areas of a map's significant clusters, after their number.
-struct Significant<'a> {
-    scan: &'a Scan<'a>,
-    critical: f64,
-}
-
-impl TestStatistic for Significant<'_> {
-    type Outcome = (f64, Vec<u32>);
-
-    fn evaluate(&self, cases: &[f64]) -> Self::Outcome {
-        self.try_evaluate(cases).unwrap_or((f64::NAN, Vec::new()))
-    }
-
-    fn try_evaluate(&self, cases: &[f64]) -> Result<Self::Outcome> {
-        let scan = self.scan.with_cases(cases)?;
-        let search = &Search::new(&scan)?.within(
-            scan.settings.max_reported_population,
-            scan.settings.max_reported_radius,
-        );
-        let finder = Finder {
-            search,
-            map: &search.observed,
-            threads: &Threads::Caller,
-            go_on: &|| Ok(()),
-        };
-        let found = finder.clusters_above(
-            scan.settings.secondary,
-            scan.settings.clusters,
-            self.critical,
-        )?;
-        let significant = found
-            .iter()
-            .filter(|own| own.outcome.statistic > self.critical);
-        let mut areas = Vec::from_iter(
-            significant
-                .flat_map(|own| &own.areas)
-                .map(|&area| area as u32),
-        );
-        areas.sort_unstable();
-        areas.dedup();
-        Ok((areas.len() as f64, areas))
-    }
-
-    /// These outcomes are never merged.
-    fn fingerprint(&self, _probe: &[f64]) -> u64 {
-        0
-    }
+/// The areas of the scan's clusters that exceed the `critical` value, after their number.
+fn significant_areas(scan: &Scan<'_>, critical: f64) -> Result<(f64, Vec<u32>)> {
+    let settings = &scan.settings;
+    let search = &Search::new(scan)?.within(
+        settings.max_reported_population,
+        settings.max_reported_radius,
+    );
+    let found = Finder::alone(search, &search.observed).clusters_above(
+        settings.secondary,
+        settings.clusters,
+        critical,
+    )?;
+    let significant = found.iter().filter(|own| own.outcome.statistic > critical);
+    let mut areas = Vec::from_iter(
+        significant
+            .flat_map(|own| &own.areas)
+            .map(|&area| area as u32),
+    );
+    areas.sort_unstable();
+    areas.dedup();
+    Ok((areas.len() as f64, areas))
 }
 
 impl Scan<'_> {
@@ -138,9 +111,10 @@ impl Scan<'_> {
                 prepared: Some(Search::new(self)?.kept),
                 ..self.clone()
             };
+            let analysis = |cases: &[f64]| significant_areas(&scan.with_cases(cases)?, critical);
             let maps = monte_carlo
                 .apart(resamples)
-                .simulate(&Significant { scan, critical }, &redrawn)?;
+                .simulate(&Analysis(analysis), &redrawn)?;
             for &area in maps.outcomes().iter().flat_map(|own| &own.1) {
                 counts[area as usize] += 1.0;
             }
@@ -205,9 +179,4 @@ impl Scan<'_> {
         };
         Some([if estimate > 0.0 { end(1e-30) } else { 0.0 }, end(1e30)])
     }
-}
-
-/// O log(O/E) - (O - E).
-fn deviance(observed: f64, expected: f64) -> f64 {
-    ExpectationLlr.score(&ZoneCounts::new(observed, expected, observed, expected))
 }

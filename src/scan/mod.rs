@@ -21,13 +21,14 @@
 //! [`DataDriven`] judges a cluster only against chance clusters of its own size, and [`Power`]
 //! compares methods on planted clusters.
 
+mod analysis;
 mod averaged;
 mod builder;
 mod by_size;
 mod cluster;
 mod data_driven;
 mod dispersion;
-mod display;
+pub(crate) mod display;
 mod draw;
 mod extent;
 pub(crate) mod extrapolation;

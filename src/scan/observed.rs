@@ -72,7 +72,17 @@ pub(super) struct Finder<'a> {
     pub(super) go_on: &'a (dyn Fn() -> Result<()> + Sync),
 }
 
-impl Finder<'_> {
+impl<'a> Finder<'a> {
+    /// On the caller's thread, for one of the many maps of a run.
+    pub(super) fn alone(search: &'a Search<'a>, map: &'a Map) -> Self {
+        Self {
+            search,
+            map,
+            threads: &Threads::Caller,
+            go_on: &|| Ok(()),
+        }
+    }
+
     /// At most `most` clusters, best first.
     pub(super) fn clusters(&self, rule: Secondary, most: usize) -> Result<Vec<Found>> {
         self.clusters_above(rule, most, 0.0)

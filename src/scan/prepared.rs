@@ -59,10 +59,7 @@ impl Scan<'_> {
     /// [panel](Self::with_panel).
     pub fn with_cases(&self, cases: impl IntoIterator<Item: Number>) -> Result<Self> {
         let cases = check::collect(cases);
-        if self.settings.overdispersion.is_some() {
-            return self.unweighted().with_counts(cases)?.overdispersed();
-        }
-        self.with_counts(cases)
+        self.reweighted(|scan| scan.with_counts(cases))
     }
 
     fn with_counts(&self, cases: Vec<f64>) -> Result<Self> {
@@ -98,9 +95,10 @@ impl Scan<'_> {
     /// # Errors
     /// If the scan is not of a panel, or the two differ in their areas or their model.
     pub fn with_panel(&self, panel: &Panel) -> Result<Self> {
-        if self.settings.overdispersion.is_some() {
-            return self.unweighted().with_panel(panel)?.overdispersed();
-        }
+        self.reweighted(|scan| scan.with_table(panel))
+    }
+
+    fn with_table(&self, panel: &Panel) -> Result<Self> {
         let (old, is_cases_only) = (&self.cells, panel.cells().keeps_margins());
         let new = if self.merged_cases_only.is_some() {
             panel.merged_cells()

@@ -121,7 +121,7 @@ impl ScanResult {
 
     /// Whether the list of clusters is full and its last is significant at `level`, so that there
     /// may be further significant ones. [`Scan::clusters`] lists more.
-    pub fn is_capped(&self, level: f64) -> bool {
+    pub(crate) fn is_capped(&self, level: f64) -> bool {
         self.clusters.len() >= self.settings.clusters
             && self
                 .clusters
@@ -130,7 +130,7 @@ impl ScanResult {
     }
 
     /// What heads a table's column of [`Cluster::llr`]: "LLR", or the name of a score of your own.
-    pub fn score_heading(&self) -> &str {
+    pub(crate) fn score_heading(&self) -> &str {
         match self.settings.score.ends_with(" likelihood ratio") {
             true => "LLR",
             false => &self.settings.score,

@@ -74,6 +74,7 @@ impl<'a> Search<'a> {
                 cells,
                 layout,
                 score: &*scan.score,
+                has_usual_score: scan.has_usual_score,
                 admission: settings.admission(),
             }),
             kept: prepared.unwrap_or_else(|| {

@@ -81,8 +81,10 @@ impl fmt::Display for Method {
                 ..
             } => write!(
                 f,
-                "Head-banging: {triples} triples of at least {angle} degrees among the {nearest} \
-                 nearest, up to {passes} passes"
+                "Head-banging: {} of at least {angle} degrees among the {nearest} nearest, up to \
+                 {passes} {}",
+                text::counted(triples, "triple"),
+                if passes == 1 { "pass" } else { "passes" }
             ),
             Self::TrendSurface { degree, r_squared } => {
                 let r_squared = text::optional(r_squared, |share| format!("{share:.3}"));

@@ -80,7 +80,7 @@ impl<'a> Batch<'a> {
     /// Puts the cell of each of a replicate's cases into `cells`, if the null model can
     /// [place](crate::NullModel::place) them. If not, this returns false, and the replicate must
     /// be [drawn](Self::draw).
-    pub fn place(&self, replicate: usize, cells: &mut Vec<usize>) -> bool {
+    pub(crate) fn place(&self, replicate: usize, cells: &mut Vec<usize>) -> bool {
         cells.clear();
         (self.place)(replicate, cells)
     }

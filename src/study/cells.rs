@@ -300,7 +300,7 @@ fn capacity(baseline: f64, is_bernoulli: bool) -> f64 {
 }
 
 /// The sum of each row of a table.
-pub(super) fn row_sums(table: &[f64], width: usize) -> Vec<f64> {
+pub(crate) fn row_sums(table: &[f64], width: usize) -> Vec<f64> {
     table.chunks(width).map(|row| row.iter().sum()).collect()
 }
 

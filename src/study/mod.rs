@@ -11,7 +11,7 @@ mod tally;
 
 pub use adjustment::Adjustment;
 pub use categories::Categories;
-pub(crate) use cells::{Cells, Content, Fixed, Records, Weighting, column_sums};
+pub(crate) use cells::{Cells, Content, Fixed, Records, Weighting, column_sums, row_sums};
 pub use dispersion::Dispersion;
 pub use individuals::Individuals;
 pub use panel::Panel;

@@ -3,7 +3,32 @@
 use fearless_simd::{Level, dispatch};
 
 use super::counts::ZoneCounts;
+use super::likelihood::controls;
 use crate::rounding::SUM;
+
+/// Given some areas' cases and then their baselines, puts into `rises` an upper bound on what each
+/// would add to the `zone`'s Poisson or Bernoulli ratio, and says whether it could.
+pub(super) fn bound_rises(
+    zone: &ZoneCounts<'_>,
+    is_bernoulli: bool,
+    areas: [&[f64]; 2],
+    rises: &mut [f64],
+) -> bool {
+    let Some(ill) = Growth::of(zone) else {
+        return false;
+    };
+    if !is_bernoulli {
+        fill(areas, rises, move |cases, baseline| ill.at(cases, baseline));
+        return true;
+    }
+    let Some(well) = Growth::of(&controls(zone)) else {
+        return false;
+    };
+    fill(areas, rises, move |cases, people| {
+        ill.at(cases, people) + well.at(people - cases, people)
+    });
+    true
+}
 
 /// An upper bound on the rise of the Poisson ratio, which needs no logarithm for each area.
 ///
@@ -11,7 +36,7 @@ use crate::rounding::SUM;
 /// by y log r + (y - rm), and by the deviance of c + y from c + rm. That is at most (y - rm)² over
 /// twice the smaller of the two. The rest of the map loses the same y and m.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Growth {
+struct Growth {
     /// Inside and outside.
     cases: [f64; 2],
     rates: [f64; 2],
@@ -21,7 +46,7 @@ pub(super) struct Growth {
 
 impl Growth {
     /// `None` where a side is so nearly empty that its rate has no digits left.
-    pub(super) fn of(zone: &ZoneCounts<'_>) -> Option<Self> {
+    fn of(zone: &ZoneCounts<'_>) -> Option<Self> {
         let cases = [zone.cases, zone.total_cases - zone.cases];
         let rates = [
             cases[0] / zone.baseline,
@@ -42,7 +67,7 @@ impl Growth {
     }
 
     #[inline(always)]
-    pub(super) fn at(&self, cases: f64, baseline: f64) -> f64 {
+    fn at(&self, cases: f64, baseline: f64) -> f64 {
         // Unlike `f64::max`, these are one vector instruction each.
         let (min, max) = (
             |a: f64, b: f64| if a < b { a } else { b },
@@ -59,7 +84,7 @@ impl Growth {
 }
 
 /// Fills `rises` from each area's cases and baseline, with the widest vectors that there are.
-pub(super) fn fill(areas: [&[f64]; 2], rises: &mut [f64], rise: impl Fn(f64, f64) -> f64 + Copy) {
+fn fill(areas: [&[f64]; 2], rises: &mut [f64], rise: impl Fn(f64, f64) -> f64 + Copy) {
     // Only with its own copy of `rise` does the loop know that writing cannot change it.
     #[inline(always)]
     fn each(cases: &[f64], baselines: &[f64], rises: &mut [f64], rise: impl Fn(f64, f64) -> f64) {

@@ -1,7 +1,6 @@
 //! Log likelihood ratios for counts.
 
 use super::counts::ZoneCounts;
-use super::growth::{Growth, fill};
 use super::score::{ZoneScore, require};
 use crate::error::Result;
 use crate::study::Baseline;
@@ -9,7 +8,7 @@ use crate::study::Baseline;
 /// O log(O/E) - (O - E). The second parts cancel over a table, and with them the sum keeps its
 /// digits when the counts are in the billions.
 #[inline]
-fn deviance(observed: f64, expected: f64) -> f64 {
+pub(crate) fn deviance(observed: f64, expected: f64) -> f64 {
     let excess = observed - expected;
     if observed <= 0.0 {
         -excess
@@ -61,16 +60,6 @@ impl ZoneScore for PoissonLlr {
         true
     }
 
-    fn bound_rises(&self, zone: &ZoneCounts<'_>, areas: [&[f64]; 2], rises: &mut [f64]) -> bool {
-        let Some(growth) = Growth::of(zone) else {
-            return false;
-        };
-        fill(areas, rises, move |cases, baseline| {
-            growth.at(cases, baseline)
-        });
-        true
-    }
-
     fn name(&self) -> String {
         "Poisson likelihood ratio".into()
     }
@@ -100,7 +89,7 @@ pub struct BernoulliLlr;
 
 /// The same zone, with its controls for cases.
 #[inline]
-fn controls<'a>(zone: &ZoneCounts<'a>) -> ZoneCounts<'a> {
+pub(super) fn controls<'a>(zone: &ZoneCounts<'a>) -> ZoneCounts<'a> {
     ZoneCounts {
         cases: zone.baseline - zone.cases,
         total_cases: zone.total_baseline - zone.total_cases,
@@ -112,16 +101,6 @@ impl ZoneScore for BernoulliLlr {
     #[inline]
     fn score(&self, zone: &ZoneCounts<'_>) -> f64 {
         PoissonLlr.score(zone) + PoissonLlr.score(&controls(zone))
-    }
-
-    fn bound_rises(&self, zone: &ZoneCounts<'_>, areas: [&[f64]; 2], rises: &mut [f64]) -> bool {
-        let Some((ill, well)) = Growth::of(zone).zip(Growth::of(&controls(zone))) else {
-            return false;
-        };
-        fill(areas, rises, move |cases, people| {
-            ill.at(cases, people) + well.at(people - cases, people)
-        });
-        true
     }
 
     fn is_convex(&self) -> bool {

@@ -23,6 +23,7 @@ pub use category_scores::{MultinomialLlr, OrdinalLlr};
 pub(crate) use continuous_scores::{ExponentialLlr, NormalLlr};
 pub use counts::{Direction, ZoneCounts};
 pub use family::ZoneFamily;
+pub(crate) use likelihood::deviance;
 pub use likelihood::{BernoulliLlr, ExpectationLlr, PoissonLlr};
 pub use list::ZoneList;
 pub(crate) use list::left_out;

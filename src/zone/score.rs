@@ -129,13 +129,6 @@ pub trait ZoneScore: Sync {
         false
     }
 
-    /// Given some areas' cases and then their baselines, puts into `rises` an upper bound on what
-    /// each would add to the score of the `zone`, and says whether it could. With such bounds a
-    /// greedy search scores few of a zone's neighbours. Without, it gives the same answer slowly.
-    fn bound_rises(&self, _zone: &ZoneCounts<'_>, _areas: [&[f64]; 2], _rises: &mut [f64]) -> bool {
-        false
-    }
-
     /// The name that results record.
     fn name(&self) -> String {
         "custom score".into()
@@ -183,10 +176,6 @@ impl ZoneScore for Box<dyn ZoneScore + Send + '_> {
 
     fn is_convex(&self) -> bool {
         (**self).is_convex()
-    }
-
-    fn bound_rises(&self, zone: &ZoneCounts<'_>, areas: [&[f64]; 2], rises: &mut [f64]) -> bool {
-        (**self).bound_rises(zone, areas, rises)
     }
 
     fn name(&self) -> String {

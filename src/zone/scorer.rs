@@ -23,6 +23,8 @@ pub(crate) struct Scorer<'a> {
     pub(crate) cells: &'a Cells,
     pub(crate) layout: Layout<'a>,
     pub(crate) score: &'a dyn ZoneScore,
+    /// Whether the score is the Poisson or Bernoulli ratio that the scan began with.
+    pub(crate) has_usual_score: bool,
     pub(crate) admission: Admission,
 }
 

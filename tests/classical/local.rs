@@ -163,7 +163,7 @@ fn corners() -> (Study, Weights) {
 fn planted_spots_are_discovered_by_benjamini_and_hochbergs_rule() {
     let (study, weights) = corners();
     let lisa = Lisa::new(&study, &weights).unwrap();
-    assert_eq!(lisa.replicates(), 5_999);
+    assert_eq!(lisa.advised_replicates(), 5_999);
     for lisa in [lisa.clone(), lisa.permuting()] {
         let result = run(Ok(lisa), 5_999);
         let classes = |area: usize| (result.areas[area].spot, result.areas[area].quadrant);

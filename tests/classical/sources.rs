@@ -143,9 +143,10 @@ fn the_strongest_source_is_the_same_in_any_order() {
             assert!(p_values[0] == 0.01 && p_values[1] <= 0.05);
             // A wide circle about C holds both clusters, which is enough for Stone's ratio.
             assert!(
-                result.doubts()[0]
-                    .message
-                    .starts_with("C: significant, yet")
+                result
+                    .warnings()
+                    .iter()
+                    .any(|own| own.starts_with("C: significant, yet"))
             );
             assert_eq!(result.combined[1].count, Some(2));
         }

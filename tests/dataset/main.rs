@@ -7,6 +7,7 @@ mod views;
 
 use std::path::PathBuf;
 
+use episcan::Locations;
 use episcan::io::{Dataset, DatasetBuilder};
 use tempfile::TempDir;
 
@@ -27,4 +28,8 @@ impl Files {
     fn table(&self, content: impl AsRef<[u8]>) -> DatasetBuilder {
         Dataset::builder(self.write("table.csv", content))
     }
+}
+
+fn unplaced(data: &Dataset) -> Locations {
+    Locations::without_coordinates(data.ids()).unwrap()
 }

@@ -7,7 +7,7 @@ use episcan::rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, Poisson};
 
-use crate::Files;
+use crate::{Files, unplaced};
 
 fn poisson(mean: f64, rng: &mut ChaCha8Rng) -> u64 {
     Poisson::new(mean).unwrap().sample(rng) as u64
@@ -54,7 +54,7 @@ fn sound_tables_are_seldom_taken_for_sums() {
             text += &format!("{},r{},{age},{cases},{people}\n", 1000 + id, id / 4);
         }
         let data = files.table(text).strata(["age"]).read().unwrap();
-        data.totals().unwrap();
+        data.study_at(unplaced(&data)).unwrap();
         !data.warnings().is_empty()
     };
     let doubted = (0..1200).filter(is_doubted).count();
@@ -90,7 +90,7 @@ fn sound_lists_seldom_raise_a_doubt() {
             .population_file(&people)
             .read()
             .unwrap();
-        data.counts().unwrap();
+        data.panel_at(unplaced(&data)).unwrap();
         !data.warnings().is_empty()
     };
     let doubted = (0..1200).filter(is_doubted).count();
@@ -150,16 +150,17 @@ fn sums_are_found_at_every_depth_and_in_every_order() {
             rows.iter().enumerate().map(line).collect::<String>()
         ));
         let data = builder.read().unwrap();
-        data.totals().unwrap();
+        data.study_at(unplaced(&data)).unwrap();
         assert_eq!(
             data.warnings()[0].kind,
             WarningKind::Totals,
             "trial {trial}"
         );
-        let totals = builder.skip(Skip::Totals).read().unwrap().totals().unwrap();
+        let data = builder.skip(Skip::Totals).read().unwrap();
+        let study = data.study_at(unplaced(&data)).unwrap();
         let people: u64 = districts.iter().map(|row| row.1[1]).sum();
         assert_eq!(
-            (totals.cases.nrows(), totals.baseline.sum()),
+            (study.areas(), study.total_baseline()),
             (districts.len(), people as f64),
             "trial {trial}"
         );

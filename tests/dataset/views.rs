@@ -2,73 +2,10 @@
 
 use episcan::io::{InputSummary, TimeUnit};
 use episcan::ndarray::array;
+use episcan::scan::Network;
+use episcan::{MonteCarlo, Scan};
 
-use crate::Files;
-
-#[test]
-fn a_suppressed_count_keeps_its_range() {
-    let rows = "a,2024-01,<5,900\na,2024-02,7,900\na,2024-03,*,900\nb,2024-01,1,500\nb,2024-02,,500\nb,2024-03,1-4,500\n";
-    let files = Files::new();
-    let builder = files
-        .table(format!("id,month,cases,population\n{rows}"))
-        .suppressed("*", 1, 9);
-    let ranges = |builder: episcan::io::DatasetBuilder| -> Vec<_> {
-        let counts = builder.read().unwrap().counts_with_gaps().unwrap();
-        assert!(
-            counts
-                .censored
-                .iter()
-                .all(|own| counts.cases[[own.area, own.period]].is_nan())
-        );
-        counts
-            .censored
-            .iter()
-            .map(|own| (own.area, own.period, own.low, own.high))
-            .collect()
-    };
-    assert_eq!(
-        ranges(builder.clone()),
-        [(0, 0, 0.0, 4.0), (0, 2, 1.0, 9.0), (1, 2, 1.0, 4.0)]
-    );
-    // A quarter with a missing month has no upper bound.
-    assert_eq!(
-        ranges(builder.time_unit(TimeUnit::Quarter)),
-        [(0, 0, 8.0, 20.0)]
-    );
-}
-
-#[test]
-fn a_covariate_holds_in_every_period_that_its_row_covers() {
-    let files = Files::new();
-    let people =
-        "id,year,population,income\na,2023,100,1\na,2024,100,2\nb,2023,300,3\nb,2024,300,4\n";
-    let data = files
-        .table(
-            "id,week,cases,rain\na,2023-W52,1,9\na,2024-W01,2,8\nb,2023-W52,0,7\nb,2024-W01,1,\n",
-        )
-        .population_file(files.write("people.csv", people))
-        .read()
-        .unwrap();
-    let periods = data.counts().unwrap().periods;
-    assert_eq!(
-        data.values_by_period("income", &periods).unwrap(),
-        array![[1.0, 2.0], [3.0, 4.0]]
-    );
-    let error = data
-        .values_by_period("rain", &periods)
-        .unwrap_err()
-        .to_string();
-    assert!(
-        error.contains("line 5") && error.contains("--where \"id!=b\""),
-        "{error}"
-    );
-    assert!(
-        data.values("income")
-            .unwrap_err()
-            .to_string()
-            .contains("repeated")
-    );
-}
+use crate::{Files, unplaced};
 
 #[test]
 fn the_rows_of_a_list_are_those_in_the_study() {
@@ -83,33 +20,21 @@ fn the_rows_of_a_list_are_those_in_the_study() {
         .read()
         .unwrap();
     let rows = data.rows(true).unwrap();
-    assert_eq!(
-        (&rows.areas[..], &rows.periods[..]),
-        (&[1, 0, 1][..], &[1, 0, 1][..])
-    );
+    assert_eq!(rows.labels(), ["2024-W01", "2024-W02"]);
     assert_eq!(rows.values("weight").unwrap(), [3.5, 2.5, 4.25]);
-    let cluster = rows
-        .records("cluster", |area, period| {
-            (area == 1 && period == 1).then_some(1)
-        })
+    let stages = data
+        .categories_by_period(unplaced(&data), "stage", &[], true)
         .unwrap();
-    assert_eq!(
-        cluster.to_csv().lines().skip(1).collect::<Vec<_>>(),
-        ["1,p1,b,2024-01-09,2,3.5", "1,p4,b,2024-01-10,1,4.25"]
-    );
-    let (stages, weeks, cases) = data.categories_by_period("stage", &[], true).unwrap();
-    assert_eq!([stages, weeks], [["1", "2"], ["2024-W01", "2024-W02"]]);
-    assert_eq!(
-        cases,
-        array![[[1.0, 0.0], [0.0, 0.0]], [[0.0, 0.0], [1.0, 1.0]]]
-    );
+    assert_eq!(stages.labels(), ["1", "2"]);
+    assert_eq!(stages.cases(), array![[1.0, 0.0], [1.0, 1.0]]);
 
-    let links = data.links(files.write("links.csv", "from,to,distance\nb,a,2.5\n"));
-    assert_eq!(links.unwrap(), [(1, 0, 2.5)]);
-    assert!(
-        data.links(files.write("links.csv", "from,to,distance\nb,z,1\n"))
-            .is_err()
+    let network =
+        |link: &str| data.network(files.write("links.csv", format!("from,to,distance\n{link}\n")));
+    assert_eq!(
+        format!("{:?}", network("b,a,2.5").unwrap()),
+        format!("{:?}", Network::new([(1, 0, 2.5)]))
     );
+    assert!(network("b,z,1").is_err());
 
     let input = data.input();
     let text = input.to_string();
@@ -154,13 +79,71 @@ fn streams_share_their_people() {
         .table("id,flu,mumps,population\na,1,5,100\nb,2,0,300\n")
         .read()
         .unwrap();
-    let streams = data.streams(&["flu", "mumps"], false).unwrap();
-    assert_eq!(
-        [&streams[0].cases, &streams[1].cases],
-        [array![[1.0], [2.0]], array![[5.0], [0.0]]]
-    );
-    assert_eq!(streams[1].baseline, array![[100.0], [300.0]]);
+    let [flu, mumps] =
+        ["flu", "mumps"].map(|cases| data.stream_study(unplaced(&data), cases, None).unwrap());
+    assert_eq!([flu.cases(), mumps.cases()], [[1.0, 2.0], [5.0, 0.0]]);
+    assert_eq!(mumps.baseline(), [100.0, 300.0]);
     assert_eq!(data.input().columns["cases"], "flu,mumps");
+}
+
+#[test]
+fn a_stream_of_running_totals_keeps_its_expected_counts() {
+    let files = Files::new();
+    let rows = "a,1,1,1.5\na,2,3,2.5\na,3,6,3\nb,1,0,1\nb,2,2,1\nb,3,3,1\n";
+    let data = files
+        .table(format!("id,time,flu,usual\n{rows}"))
+        .cumulative()
+        .read()
+        .unwrap();
+    let panel = data
+        .stream_panel(unplaced(&data), "flu", Some("usual"))
+        .unwrap();
+    assert_eq!(panel.cases(), array![[1.0, 2.0, 3.0], [0.0, 2.0, 1.0]]);
+    assert_eq!(panel.baseline(), array![[1.5, 2.5, 3.0], [1.0, 1.0, 1.0]]);
+}
+
+#[test]
+fn a_cluster_has_the_rows_of_its_own_periods() {
+    let files = Files::new();
+    // The population starts two weeks before the cases, and the permutation model does not use it.
+    let weeks = (1..=6).map(|week| format!("a,0,0,2024-W0{week},90\nb,1,0,2024-W0{week},90\n"));
+    let people = files.write(
+        "people.csv",
+        format!("id,x,y,week,population\n{}", String::from_iter(weeks)),
+    );
+    let cases = "a,2024-01-15\na,2024-01-22\nb,2024-01-29\nb,2024-01-30\na,2024-02-05\n";
+    let list = files
+        .table(format!("id,date\n{cases}"))
+        .line_list()
+        .time_unit(TimeUnit::Week);
+    let list = list.population_file(people).read().unwrap();
+    let listed = ["1,b,2024-01-29", "1,b,2024-01-30"];
+    let panel = list
+        .panel_of_cases(list.locations().unwrap(), None)
+        .unwrap();
+
+    // A table may have a row for every tenth day alone.
+    let rows =
+        "a,0,0,10,1,9\na,0,0,20,1,9\na,0,0,30,1,9\nb,1,0,10,1,9\nb,1,0,20,8,9\nb,1,0,30,1,9\n";
+    let table = Files::new();
+    let table = table
+        .table(format!("id,x,y,time,cases,population\n{rows}"))
+        .read()
+        .unwrap();
+
+    for (data, panel, wanted) in [
+        (&list, panel, &listed[..]),
+        (&table, table.panel().unwrap(), &["1,b,1,0,20,8,9"]),
+    ] {
+        let result = Scan::space_time(&panel)
+            .clusters(1)
+            .run(&MonteCarlo::new(0))
+            .unwrap();
+        let before = data.input();
+        let rows = data.rows_in_clusters(&result).unwrap().to_csv();
+        assert_eq!(Vec::from_iter(rows.lines().skip(1)), wanted);
+        assert_eq!(data.input(), before);
+    }
 }
 
 #[test]

@@ -167,7 +167,7 @@ fn uneven_counts_and_a_second_cluster_are_warned_of() {
 fn land_is_measured_without_its_holes_and_on_the_sphere() {
     let square =
         |x: f64, y: f64, side: f64| [[x, y], [x + side, y], [x + side, y + side], [x, y + side]];
-    let land = |system, shape| Boundaries::new(system, [("a", shape)]).unwrap().surfaces()[0];
+    let land = |system, shape| Boundaries::new(system, [("a", shape)]).unwrap().land()[0];
     let holed = Polygon::new(square(0.0, 0.0, 4.0)).with_hole(square(1.0, 1.0, 1.0));
     let pieces = vec![holed, Polygon::new(square(9.0, 9.0, 2.0))];
     assert_eq!(land(CoordinateSystem::Planar, pieces), 19.0);

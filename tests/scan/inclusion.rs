@@ -94,7 +94,7 @@ fn a_large_cluster_names_the_town_that_it_hides() {
     let top = &result.clusters[0];
     let town = top.indices.iter().position(|&area| area == 12).unwrap();
     assert_close(
-        top.area_ratios()[town].unwrap(),
+        top.area_cases[town] / top.area_expected[town],
         70.0 / study.expected()[12],
         1e-9,
     );

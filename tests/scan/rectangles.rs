@@ -1,7 +1,6 @@
 //! Rectangular windows against a literal version.
 
 use episcan::null::ReplicateRng;
-use episcan::rand::RngExt;
 use episcan::scan::Rectangles;
 use episcan::{Locations, MonteCarlo, NullModel, Scan, Study};
 
@@ -55,25 +54,6 @@ fn rectangles_equal_a_literal_search_on_the_map_and_its_replicates() {
                 1e-8,
             );
         }
-    }
-}
-
-#[test]
-fn a_large_map_gives_its_areas_corners_and_all() {
-    let rng = &mut ReplicateRng::new(1, 0);
-    let points = Vec::from_iter((0..4000).map(|_| [rng.random::<f64>(), rng.random()]));
-    let locations = Locations::planar(&points).unwrap();
-    for (centre, ratio, angle) in [
-        (0, 1.0, 0.0),
-        (1, 1.0, 30.0),
-        (2, 2.0, 100.0),
-        (3, 5.0, 12.0),
-    ] {
-        let side = |area: usize| half_side(points[centre], points[area], ratio, angle);
-        let mut order = Vec::from_iter(0..4000);
-        order.sort_by(|&a, &b| side(a).total_cmp(&side(b)));
-        let nearest = locations.nearest(points[centre]).rectangular(ratio, angle);
-        assert_eq!(Vec::from_iter(nearest.map(|nearby| nearby.area())), order);
     }
 }
 

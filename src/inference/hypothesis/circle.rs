@@ -102,7 +102,10 @@ impl Zone for Circle {
 
 impl fmt::Display for Circle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (areas, cases) = (self.some_areas(), text::count(self.cases));
-        write!(f, "{areas}: {cases} cases, {:.2} expected", self.expected)
+        let (areas, cases) = (
+            self.some_areas(),
+            text::counted(text::count(self.cases), "case"),
+        );
+        write!(f, "{areas}: {cases}, {:.2} expected", self.expected)
     }
 }

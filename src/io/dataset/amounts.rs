@@ -193,7 +193,7 @@ impl<'t> Amounts<'t> {
 
 impl Sheet {
     /// The column of a role, or its columns for each period. `stated` is its name, if it has one.
-    fn source(
+    pub(super) fn source(
         &self,
         role: Role,
         stated: Option<&str>,

@@ -24,8 +24,10 @@ pub(super) struct View<'a> {
     pub(super) over: Over,
     /// Whether a count may be missing or suppressed.
     pub(super) may_lack: bool,
-    /// The column of cases, in place of the one in the settings.
-    pub(super) column: Option<&'a str>,
+    /// A stream's column of cases, in place of the one in the settings.
+    pub(super) cases: Option<&'a str>,
+    /// Its column of expected counts, in place of the usual baseline.
+    pub(super) expected: Option<&'a str>,
 }
 
 impl From<Over> for View<'_> {
@@ -33,7 +35,8 @@ impl From<Over> for View<'_> {
         Self {
             over,
             may_lack: false,
-            column: None,
+            cases: None,
+            expected: None,
         }
     }
 }
@@ -92,7 +95,7 @@ impl Dataset {
         view: View<'_>,
         key: Option<RowGroups>,
     ) -> Result<(Frame<'_>, Array3<f64>)> {
-        let (amounts, is_list) = self.case_amounts(view.column)?;
+        let (amounts, is_list) = self.case_amounts(view.cases)?;
         let mut frame = self.frame(amounts, key, (view.over, is_list), None)?;
         self.check_cases(&mut frame, is_list, true)?;
         let (cases, _) = self.add_cases(&frame, view)?;

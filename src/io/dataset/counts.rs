@@ -1,6 +1,6 @@
 //! The cases and their baseline, in the forms that the methods take.
 
-use ndarray::{Array1, Array2, Array3, ArrayView2, Axis};
+use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 use super::amounts::Source;
 use super::cases::View;
@@ -14,55 +14,46 @@ use crate::io::groups::RowGroups;
 use crate::io::roles::Role;
 use crate::io::source::quoted;
 use crate::rates::Strata;
-use crate::study::{Baseline, Panel};
+use crate::study::{Baseline, Categories, Panel};
 use crate::text::counted;
 use crate::{Error, Locations, Result, Study, WarningKind};
 
 /// Cases and a baseline, with a row for each area and a column for each period.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Counts {
+pub(crate) struct Counts {
     /// What the baseline is.
-    pub kind: Baseline,
+    pub(crate) kind: Baseline,
     /// The periods' labels; none if the table has no times, and then there is one column.
-    pub periods: Vec<String>,
+    pub(crate) periods: Vec<String>,
     /// The cases.
-    pub cases: Array2<f64>,
+    pub(crate) cases: Array2<f64>,
     /// The people at risk, times the length of the period relative to the mean, or the expected cases.
-    pub baseline: Array2<f64>,
+    pub(crate) baseline: Array2<f64>,
     /// The counts that are known only to lie in a range. They are NaN in `cases`.
-    pub censored: Vec<Censored>,
+    pub(crate) censored: Vec<Censored>,
 }
 
 /// A count that is known only to lie in a range, such as one printed as `<5`.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Censored {
+pub(crate) struct Censored {
     /// Its row in [`Counts::cases`].
-    pub area: usize,
+    pub(crate) area: usize,
     /// Its column.
-    pub period: usize,
+    pub(crate) period: usize,
     /// The least that it can be.
-    pub low: f64,
+    pub(crate) low: f64,
     /// The most that it can be.
-    pub high: f64,
+    pub(crate) high: f64,
 }
 
 impl Counts {
-    /// All periods together, at `locations`.
-    ///
-    /// # Errors
-    /// As [`Study::new`].
-    pub fn study(&self, locations: Locations) -> Result<Study> {
+    /// All periods together.
+    fn study(&self, locations: Locations) -> Result<Study> {
         let [cases, baseline] = [&self.cases, &self.baseline].map(|own| own.sum_axis(Axis(1)));
         Study::new(self.kind, locations, &cases, &baseline)
     }
 
-    /// Each period, at `locations`.
-    ///
-    /// # Errors
-    /// As [`Panel::new`].
-    pub fn panel(&self, locations: Locations) -> Result<Panel> {
+    fn panel(&self, locations: Locations) -> Result<Panel> {
         Panel::new(self.kind, locations, &self.cases, &self.baseline)?.with_labels(&self.periods)
     }
 }
@@ -88,88 +79,38 @@ impl Dataset {
         self.counts()?.panel(self.locations()?)
     }
 
-    /// The numbers of [`Dataset::study`], in one column and without coordinates.
-    pub fn totals(&self) -> Result<Counts> {
-        self.standardised(Over::Whole.into())
+    /// As [`Dataset::panel`], at other locations.
+    pub fn panel_at(&self, locations: Locations) -> Result<Panel> {
+        self.counts()?.panel(locations)
     }
 
-    /// The numbers of [`Dataset::panel`], without coordinates.
-    pub fn counts(&self) -> Result<Counts> {
-        self.standardised(Over::Periods.into())
-    }
-
-    /// As [`Dataset::counts`], with NaN for a count that is missing or suppressed.
-    pub fn counts_with_gaps(&self) -> Result<Counts> {
-        let may_lack = self.options.strata.is_empty();
-        self.standardised(View {
-            may_lack,
-            ..Over::Periods.into()
-        })
-    }
-
-    /// [`Dataset::counts`], or without `by_period` [`Dataset::totals`], for each of several columns
-    /// of cases.
-    pub fn streams(&self, columns: &[impl AsRef<str>], by_period: bool) -> Result<Vec<Counts>> {
-        let names: Vec<&str> = columns.iter().map(AsRef::as_ref).collect();
-        let stream = |name: &&str| {
-            self.standardised(View {
-                column: Some(name),
-                ..Over::periods_if(by_period).into()
-            })
-        };
-        let streams = names.iter().map(stream).collect();
-        self.log
-            .notes()
-            .summary
-            .columns
-            .insert(Role::Cases.to_string(), names.join(","));
-        streams
-    }
-
-    /// As [`Dataset::streams`], each against its own column of `expected` counts, if any are named.
-    /// The table's baseline must then be one of those columns.
-    pub fn streams_against(
+    /// As [`Dataset::study_at`], for one of several [streams](crate::Scan::streams): the column
+    /// `cases`, against its own column of `expected` counts or else against the usual baseline.
+    pub fn stream_study(
         &self,
-        columns: &[impl AsRef<str>],
-        expected: &[impl AsRef<str>],
-        by_period: bool,
-    ) -> Result<Vec<Counts>> {
-        if expected.is_empty() {
-            return self.streams(columns, by_period);
-        }
-        crate::check::length(
-            "the streams' expected counts",
-            expected.len(),
-            columns.len(),
-        )?;
-        // Expected counts add up over rows just as cases do.
-        let baselines = self.streams(expected, by_period)?;
-        let mut streams = self.streams(columns, by_period)?;
-        for (stream, own) in streams.iter_mut().zip(baselines) {
-            (stream.kind, stream.baseline) = (Baseline::Expected, own.cases);
-        }
-        let names = Vec::from_iter(expected.iter().map(AsRef::as_ref)).join(",");
-        self.log
-            .notes()
-            .summary
-            .columns
-            .insert(Role::Expected.to_string(), names);
-        Ok(streams)
+        locations: Locations,
+        cases: &str,
+        expected: Option<&str>,
+    ) -> Result<Study> {
+        self.standardised(self.stream(Over::Whole, Some(cases), expected))?
+            .study(locations)
     }
 
-    /// The periods' labels and the cases in each, with no baseline.
-    pub fn cases_by_period(&self) -> Result<(Vec<String>, Array2<f64>)> {
-        let (frame, cases) = self.cases_alone(Over::Periods.into(), self.main().strata()?)?;
-        Ok((frame.labels(Over::Periods), cases.sum_axis(Axis(2))))
+    /// As [`Dataset::stream_study`], in each period.
+    pub fn stream_panel(
+        &self,
+        locations: Locations,
+        cases: &str,
+        expected: Option<&str>,
+    ) -> Result<Panel> {
+        self.standardised(self.stream(Over::Periods, Some(cases), expected))?
+            .panel(locations)
     }
 
     /// The panel of the space-time permutation model, whose cases swap their periods only within
     /// their stratum. `column` holds the cases, in place of the one in the settings.
     pub fn panel_of_cases(&self, locations: Locations, column: Option<&str>) -> Result<Panel> {
-        let view = View {
-            column,
-            ..Over::Periods.into()
-        };
+        let view = self.stream(Over::Periods, column, None);
         let (frame, cases) = self.cases_alone(view, self.main().strata()?)?;
         let cells = cases.indexed_iter().filter(|cell| *cell.1 != 0.0);
         let rows = cells.map(|((area, period, stratum), &count)| (area, period, stratum, count));
@@ -183,8 +124,9 @@ impl Dataset {
         let locations = self
             .optional_locations()?
             .map_or_else(|| Locations::without_coordinates(self.ids()), Ok)?;
-        if self.model.is_some() || self.has_baseline()? {
-            return self.counts()?.panel(locations);
+        let has_people = self.options.population_file.is_some();
+        if self.model.is_some() || has_people || self.baseline_role()?.is_some() {
+            return self.panel_at(locations);
         }
         let (frame, cases) = self.cases_alone(Over::Periods.into(), self.main().strata()?)?;
         let (cases, timeline) = (cases.sum_axis(Axis(2)), frame.periods(Over::Periods));
@@ -220,35 +162,33 @@ impl Dataset {
             .collect()
     }
 
-    /// The categories that the column `name` tells apart, and the cases of each area (a row) in
-    /// each (a column). They come in the `order` given, or ascending. Only numbers have an order of
-    /// their own, so other categories that must be `ranked` need one given.
+    /// Each area's cases in the categories that the column `name` tells apart. They come in the
+    /// `order` given, or ascending. Only numbers have an order of their own, so other categories
+    /// that must be `ranked` need one given.
     pub fn categories(
         &self,
+        locations: Locations,
         name: &str,
         order: &[String],
         ranked: bool,
-    ) -> Result<(Vec<String>, Array2<f64>)> {
+    ) -> Result<Categories> {
         let groups = self.category_groups(name, order, ranked)?;
         let (_, cases) = self.cases_alone(Over::Whole.into(), Some(groups.clone()))?;
-        Ok((groups.labels().to_vec(), cases.sum_axis(Axis(1))))
+        Categories::new(locations, &cases.sum_axis(Axis(1)))?.with_labels(groups.labels())
     }
 
-    /// As [`Dataset::categories`]: the categories, the periods, and areas by periods by categories.
+    /// As [`Dataset::categories`], in each period.
     pub fn categories_by_period(
         &self,
+        locations: Locations,
         name: &str,
         order: &[String],
         ranked: bool,
-    ) -> Result<(Vec<String>, Vec<String>, Array3<f64>)> {
+    ) -> Result<Categories> {
         let groups = self.category_groups(name, order, ranked)?;
         let (frame, cases) = self.cases_alone(Over::Periods.into(), Some(groups.clone()))?;
-        Ok((groups.labels().to_vec(), frame.labels(Over::Periods), cases))
-    }
-
-    /// Whether there is a population, an expected count or a number of controls.
-    pub fn has_baseline(&self) -> Result<bool> {
-        Ok(self.options.population_file.is_some() || self.baseline_role()?.is_some())
+        Categories::over_time(locations, &cases, frame.labels(Over::Periods))?
+            .with_labels(groups.labels())
     }
 
     /// Whether the files give a population, expected counts or controls.
@@ -260,7 +200,7 @@ impl Dataset {
     /// Whether the cases fall in more than one period.
     pub fn has_periods(&self) -> Result<bool> {
         if self.options.has_window() {
-            return Ok(self.rows(true)?.labels.len() > 1);
+            return Ok(self.rows(true)?.labels().len() > 1);
         }
         let stated = self.options.stated(Role::Cases);
         if let Ok(Source::Wide(_)) = self.main().cases(stated, &Log::default()) {
@@ -271,14 +211,53 @@ impl Dataset {
             .iter()
             .any(|column| column.texts().any(|text| text != column.text(0))))
     }
-
-    /// Whether the settings ask for an analysis in time, however many periods there are.
-    pub fn names_time(&self) -> bool {
-        self.options.stated(Role::Time).is_some() || self.options.time_unit.is_some()
-    }
 }
 
 impl Dataset {
+    /// The numbers of [`Dataset::study`], in one column and without coordinates.
+    pub(crate) fn totals(&self) -> Result<Counts> {
+        self.standardised(Over::Whole.into())
+    }
+
+    /// The numbers of [`Dataset::panel`], without coordinates.
+    pub(crate) fn counts(&self) -> Result<Counts> {
+        self.standardised(Over::Periods.into())
+    }
+
+    /// As [`Dataset::counts`], with NaN for a count that is missing or suppressed.
+    #[cfg(all(feature = "bayes", feature = "plot"))]
+    pub(crate) fn counts_with_gaps(&self) -> Result<Counts> {
+        let may_lack = self.options.strata.is_empty();
+        self.standardised(View {
+            may_lack,
+            ..Over::Periods.into()
+        })
+    }
+
+    /// Whether the settings ask for an analysis in time, however many periods there are.
+    #[cfg(feature = "plot")]
+    pub(crate) fn names_time(&self) -> bool {
+        self.options.stated(Role::Time).is_some() || self.options.time_unit.is_some()
+    }
+
+    /// The view of one stream, whose columns are noted beside those of the others.
+    fn stream<'a>(
+        &self,
+        over: Over,
+        cases: Option<&'a str>,
+        expected: Option<&'a str>,
+    ) -> View<'a> {
+        for (role, name) in [(Role::Cases, cases), (Role::Expected, expected)] {
+            name.into_iter()
+                .for_each(|name| self.log.stream(role, name));
+        }
+        View {
+            cases,
+            expected,
+            ..over.into()
+        }
+    }
+
     fn checked_cube(&self, view: View<'_>, advice: &str) -> Result<Cube> {
         let cube = self.cube(view)?;
         if cube.added > 1 {
@@ -346,21 +325,21 @@ impl Dataset {
             low,
             high,
         });
-        let censored: Vec<Censored> = censored.collect();
-        if !censored.is_empty() {
-            let message = format!(
-                "only the range is known of {}",
-                counted(censored.len(), "suppressed count")
-            );
-            self.log.warn(WarningKind::Counts, message);
-        }
-        Ok(Counts {
+        let counts = Counts {
             kind: cube.kind,
             cases: cube.cases.sum_axis(Axis(2)),
             baseline: cube.baseline.sum_axis(Axis(2)),
+            censored: censored.collect(),
             periods: cube.periods,
-            censored,
-        })
+        };
+        if !counts.censored.is_empty() {
+            let message = format!(
+                "only the range is known of {}",
+                counted(counts.censored.len(), "suppressed count")
+            );
+            self.log.warn(WarningKind::Counts, message);
+        }
+        Ok(counts)
     }
 
     /// The whole study's rate in each stratum.

@@ -70,8 +70,14 @@ impl Dataset {
     }
 
     pub(super) fn cube(&self, view: View<'_>) -> Result<Cube> {
-        let ((amounts, is_list), sheet) = (self.case_amounts(view.column)?, self.people());
-        let (role, source) = match self.baseline()? {
+        let ((amounts, is_list), sheet) = (self.case_amounts(view.cases)?, self.people());
+        let baseline = match view.expected {
+            Some(name) => sheet
+                .source(Role::Expected, Some(name), false)?
+                .map(|source| (Role::Expected, source)),
+            None => self.baseline()?,
+        };
+        let (role, source) = match baseline {
             None if self.outcomes()?.is_some() => (Role::Controls, Source::Rows),
             Some(found) if !is_list || sheet.purpose != Purpose::Table => found,
             _ => return Err(self.no_baseline()),

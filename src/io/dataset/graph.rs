@@ -149,7 +149,7 @@ impl Dataset {
     ///
     /// # Errors
     /// If the file cannot be read, lacks a column, or has an id that is no area's.
-    pub fn links(&self, path: impl AsRef<Path>) -> Result<Vec<(usize, usize, f64)>> {
+    pub(in crate::io) fn links(&self, path: impl AsRef<Path>) -> Result<Vec<(usize, usize, f64)>> {
         let table = self.table(path, "distances")?;
         let end = |name: &str| self.areas_in(&table, name);
         let links = end("from")?
@@ -173,7 +173,11 @@ impl Dataset {
     ///
     /// # Errors
     /// As [`Reader::table`](crate::io::Reader::table).
-    pub fn table(&self, path: impl AsRef<Path>, purpose: &'static str) -> Result<Table> {
+    pub(in crate::io) fn table(
+        &self,
+        path: impl AsRef<Path>,
+        purpose: &'static str,
+    ) -> Result<Table> {
         Ok(self.open(path.as_ref(), purpose)?.table)
     }
 }

@@ -109,6 +109,7 @@ impl Dataset {
     pub fn input(&self) -> InputSummary {
         let notes = self.log.notes();
         let mut summary = notes.summary.clone();
+        summary.columns.extend(notes.streams.clone());
         summary
             .files
             .splice(..0, self.sheets.iter().map(Sheet::summary));
@@ -128,6 +129,14 @@ impl Dataset {
     /// The doubts that the data have raised. Like [`Dataset::input`], they grow with use.
     pub fn warnings(&self) -> Vec<Warning> {
         self.log.notes().warnings.clone()
+    }
+
+    /// Reads something that is no part of the analysis, and so leaves no note.
+    pub(in crate::io) fn unnoted<T>(&self, read: impl FnOnce() -> T) -> T {
+        let before = self.log.notes().clone();
+        let found = read();
+        *self.log.notes() = before;
+        found
     }
 
     pub(super) fn main(&self) -> &Sheet {

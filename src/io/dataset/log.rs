@@ -1,18 +1,22 @@
 //! What a dataset notes as it is read.
 
+use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::summary::InputSummary;
 use crate::io::column::Column;
+use crate::io::roles::Role;
 use crate::io::source::quoted;
 use crate::io::table::Table;
 use crate::{Warning, WarningKind};
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Notes {
     pub(super) warnings: Vec<Warning>,
     /// The columns, the periods and the files that were read on request.
     pub(super) summary: InputSummary,
+    /// The columns of the streams, for each role. They take the place of the last one read.
+    pub(super) streams: BTreeMap<String, String>,
     /// The table's rows before the study's start or after its end.
     pub(super) rows_outside: usize,
 }
@@ -55,13 +59,30 @@ impl Log {
 
     /// Notes a column that was asked for by name, such as a covariate.
     pub(super) fn value(&self, column: Column<'_>) {
-        let mut notes = self.notes();
-        let names = notes.summary.columns.entry("value".into()).or_default();
-        if names.is_empty() {
-            *names = column.name().into();
-        } else if !names.split(',').any(|name| name == column.name()) {
-            *names = format!("{names},{}", column.name());
-        }
+        add_name(
+            self.notes()
+                .summary
+                .columns
+                .entry("value".into())
+                .or_default(),
+            column.name(),
+        );
+    }
+
+    pub(super) fn stream(&self, role: Role, name: &str) {
+        add_name(
+            self.notes().streams.entry(role.to_string()).or_default(),
+            name,
+        );
+    }
+}
+
+/// Adds to names that are parted by commas, unless it is among them.
+fn add_name(names: &mut String, name: &str) {
+    if names.is_empty() {
+        *names = name.into();
+    } else if !names.split(',').any(|own| own == name) {
+        *names = format!("{names},{name}");
     }
 }
 

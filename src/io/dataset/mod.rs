@@ -26,15 +26,17 @@ mod places;
 mod plan;
 mod sheet;
 mod sift;
+#[cfg(feature = "plot")]
 mod standard;
 mod strays;
 mod summary;
 mod sums;
+#[cfg(all(test, feature = "bayes", feature = "plot"))]
+mod tests;
 mod timeline;
 mod totals;
 mod values;
 
-pub use counts::{Censored, Counts};
 pub use joined::Dataset;
 pub use options::{DatasetBuilder, Skip};
 pub use summary::{InputFile, InputSummary};

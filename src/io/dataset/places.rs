@@ -7,6 +7,7 @@ use super::sheet::{Coordinates, Purpose, SYSTEMS, Sheet, has_fractions, is_seria
 use super::sift::{extent_and_distance, is_origin_stray};
 use crate::geography::{Boundaries, CoordinateSystem};
 use crate::io::column::Column;
+#[cfg(feature = "plot")]
 use crate::io::records::Records;
 use crate::io::roles::Role;
 use crate::io::source::quoted;
@@ -234,7 +235,7 @@ impl Dataset {
     /// # Errors
     /// As [`Dataset::boundaries`] and [`Dataset::locations`].
     #[cfg(feature = "plot")]
-    pub fn basemap(&self) -> Result<Basemap> {
+    pub(crate) fn basemap(&self) -> Result<Basemap> {
         let basemap = match self.boundaries()? {
             Some(boundaries) => Basemap::from(&boundaries),
             None => Basemap::from(&self.locations()?),
@@ -246,7 +247,8 @@ impl Dataset {
     ///
     /// # Errors
     /// As [`Dataset::boundaries`] and [`Dataset::locations`], or if a row's id is no area's.
-    pub fn geojson(&self, rows: Records) -> Result<String> {
+    #[cfg(feature = "plot")]
+    pub(crate) fn geojson(&self, rows: Records) -> Result<String> {
         let map = self
             .outlined()
             .or_else(|| self.sheets.iter().find(|sheet| sheet.table.has_geometry()));

@@ -12,7 +12,7 @@ impl Dataset {
     ///
     /// # Errors
     /// If the file cannot be read, or has not one row for each stratum.
-    pub fn standard_population(
+    pub(crate) fn standard_population(
         &self,
         path: impl AsRef<Path>,
         strata: &[String],
@@ -30,7 +30,11 @@ impl Dataset {
     ///
     /// # Errors
     /// As [`Dataset::standard_population`], or if a stratum has nobody.
-    pub fn reference_rates(&self, path: impl AsRef<Path>, strata: &[String]) -> Result<Vec<f64>> {
+    pub(crate) fn reference_rates(
+        &self,
+        path: impl AsRef<Path>,
+        strata: &[String],
+    ) -> Result<Vec<f64>> {
         let sheet = self.open(path.as_ref(), "reference")?;
         let (cases, people) = (
             amounts(&sheet, Role::Cases)?,

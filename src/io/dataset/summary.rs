@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::io::source::quoted;
-use crate::text::counted;
+use crate::text::{capitalised, counted};
 
 /// What a [`Dataset`](super::Dataset) read, chose and left out. It displays as the lines that open
 /// a result.
@@ -57,14 +57,8 @@ pub struct InputFile {
 
 impl InputSummary {
     /// A heading and a sentence for each file, for the columns and for the study period.
-    pub fn lines(&self) -> Vec<(String, String)> {
-        let file = |file: &InputFile| {
-            let mut heading = file.purpose.clone();
-            if let Some(first) = heading.get_mut(..1) {
-                first.make_ascii_uppercase();
-            }
-            (heading, file.to_string())
-        };
+    pub(crate) fn lines(&self) -> Vec<(String, String)> {
+        let file = |file: &InputFile| (capitalised(&file.purpose), file.to_string());
         let mut lines: Vec<(String, String)> = self.files.iter().map(file).collect();
         let mut columns: Vec<(&String, &String)> = self.columns.iter().collect();
         columns.sort_by_key(|(role, _)| (*role != "id", *role != "cases"));

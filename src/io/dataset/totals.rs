@@ -271,13 +271,12 @@ impl Dataset {
 
     /// The numbers before rows are left out. Their warnings would not hold afterwards.
     pub(super) fn trial_cube(&self) -> Result<Cube> {
-        let before = self.warnings();
-        let cube = self.cube(View {
-            may_lack: true,
-            ..Over::Whole.into()
-        });
-        self.log.notes().warnings = before;
-        cube
+        self.unnoted(|| {
+            self.cube(View {
+                may_lack: true,
+                ..Over::Whole.into()
+            })
+        })
     }
 
     pub(super) fn leave_out_sums(&mut self) -> Result<()> {

@@ -19,14 +19,12 @@ use crate::{Error, Result};
 
 /// The table's rows that are in the study, for a method to which each is one observation.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Rows<'a> {
     /// Each row's area, as a position in [`Dataset::ids`].
-    pub areas: Vec<usize>,
+    pub(in crate::io) areas: Vec<usize>,
     /// Each row's period, as a position in `labels`, or 0 if there are none.
-    pub periods: Vec<usize>,
-    /// The periods' labels.
-    pub labels: Vec<String>,
+    pub(in crate::io) periods: Vec<usize>,
+    labels: Vec<String>,
     dataset: &'a Dataset,
     /// Each row's position in the table.
     pub(in crate::io) positions: Vec<usize>,
@@ -45,13 +43,9 @@ impl<'a> Rows<'a> {
         self.positions.iter().map(value).collect()
     }
 
-    /// Each row's text in a column of the table.
-    ///
-    /// # Errors
-    /// If there is no such column.
-    pub fn texts(&self, name: &str) -> Result<Vec<&'a str>> {
-        let column = self.column(name)?;
-        Ok(self.positions.iter().map(|&row| column.text(row)).collect())
+    /// The periods' labels; none unless the rows are by period.
+    pub fn labels(&self) -> &[String] {
+        &self.labels
     }
 
     /// Every column of the rows to which `group` gives a number, after that number under `heading`.
@@ -59,7 +53,7 @@ impl<'a> Rows<'a> {
     ///
     /// # Errors
     /// As [`Records::new`].
-    pub fn records(
+    pub(in crate::io) fn records(
         &self,
         heading: &str,
         group: impl Fn(usize, usize) -> Option<usize>,
@@ -107,21 +101,13 @@ impl Dataset {
         Ok(self.values_by_period(name, &[])?.into_iter().collect())
     }
 
-    /// One text for each area, such as its group, from whichever file has the column.
-    ///
-    /// # Errors
-    /// If no file has the column, or an area has two texts in it.
-    pub fn texts(&self, name: &str) -> Result<Vec<String>> {
-        Ok(self.texts_by_period(name, &[])?.into_iter().collect())
-    }
-
     /// A number for each area (a row) in each of `periods` (a column), which are those of
     /// [`Dataset::counts`]. A row with no time, or with a longer one, holds in every period that
     /// it covers.
     ///
     /// # Errors
     /// As [`Dataset::values`], for each period.
-    pub fn values_by_period(&self, name: &str, periods: &[String]) -> Result<Array2<f64>> {
+    pub(crate) fn values_by_period(&self, name: &str, periods: &[String]) -> Result<Array2<f64>> {
         let (sheet, column) = self.column(name)?;
         let numbers = self.numbers(column)?.into_iter().enumerate();
         let cells: Vec<Cell> = numbers.map(|(row, number)| Cell { row, number }).collect();
@@ -144,10 +130,8 @@ impl Dataset {
     }
 
     /// As [`Dataset::values_by_period`], as text.
-    ///
-    /// # Errors
-    /// As [`Dataset::texts`], for each period.
-    pub fn texts_by_period(&self, name: &str, periods: &[String]) -> Result<Array2<String>> {
+    #[cfg(all(feature = "bayes", feature = "plot"))]
+    pub(crate) fn texts_by_period(&self, name: &str, periods: &[String]) -> Result<Array2<String>> {
         let (sheet, column) = self.column(name)?;
         let texts: Vec<&str> = column.texts().collect();
         Ok(self

@@ -13,6 +13,7 @@ use crate::io::dataset::InputFile;
 use crate::io::reader::Reader;
 use crate::io::source::quoted;
 use crate::memory;
+use crate::text::counted;
 use crate::warning::{Warning, WarningKind};
 
 /// One line of a case or control file.
@@ -108,8 +109,9 @@ impl<'a> Frame<'a> {
         let (purpose, file) = (file.purpose().into(), file.name());
         if skipped > 0 {
             let message = format!(
-                "{file}: {skipped} lines with an unknown location or outside the study period are \
-                 left out, as the parameter file allows"
+                "{file}: left out {} with an unknown location or outside the study period, as the \
+                 parameter file allows",
+                counted(skipped, "line")
             );
             self.warnings
                 .push(Warning::new(WarningKind::LeftOut, message));

@@ -71,7 +71,7 @@ impl AveragedScan {
     }
 
     /// Weighs each centre by its area's land, in any unit, such as
-    /// [`Boundaries::surfaces`](crate::geography::Boundaries::surfaces). By default all centres
+    /// [`Boundaries::land`](crate::geography::Boundaries::land). By default all centres
     /// weigh the same.
     #[must_use]
     pub fn land(mut self, land: impl IntoIterator<Item: Number>) -> Self {

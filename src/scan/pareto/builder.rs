@@ -203,7 +203,7 @@ impl ParetoScan {
     }
 
     /// The circular scan of the same data, within the same limits.
-    pub(super) fn circular(&self) -> Scan<'static> {
+    pub(in crate::scan) fn circular(&self) -> Scan<'static> {
         let mut scan = Scan::new(self.cells.clone())
             .max_population(self.settings.max_population)
             .min_cases(self.settings.min_cases);

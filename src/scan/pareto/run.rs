@@ -244,11 +244,7 @@ impl ParetoScan {
             },
             regularity: self.regularity.as_ref().map(|_| regularity),
             fraction: zone.fraction,
-            span: self.cells.labels.as_ref().map(|labels| Span {
-                first: labels[window.periods.start].clone(),
-                last: labels[window.periods.end - 1].clone(),
-                periods: window.periods.clone(),
-            }),
+            span: Span::of(&self.cells, &window.periods),
             cases: counts.cases,
             expected: counts.expected(),
             relative_risk: counts.relative_risk(),

@@ -63,9 +63,7 @@ impl ParetoSettings {
 
     /// The second objective with a capital.
     pub(crate) fn second_heading(&self) -> String {
-        let mut letters = self.second_objective().chars();
-        let capital = letters.next().into_iter().flat_map(char::to_uppercase);
-        capital.chain(letters).collect()
+        crate::text::capitalised(self.second_objective())
     }
 
     pub(super) fn check(&self) -> Result<()> {

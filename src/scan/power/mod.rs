@@ -7,7 +7,8 @@ mod trials;
 pub use result::PowerResult;
 
 use self::planting::Planting;
-use self::trials::{Analysis, ScanTrials, Trial};
+use self::trials::{ScanTrials, Trial};
+use super::analysis::Analysis;
 use super::builder::Scan;
 use super::pareto::{ParetoResult, ParetoScan};
 use crate::check;
@@ -167,12 +168,9 @@ impl Power {
     /// As [`run`](Self::run) and [`ParetoScan::run`].
     pub fn run_pareto(&self, scan: &ParetoScan, monte_carlo: &MonteCarlo) -> Result<PowerResult> {
         let maps = self.trials(monte_carlo)?;
-        let (planted, truth) = self.planting.on(scan.cells.raw())?;
-        let ParetoResult { null, settings, .. } = scan.run(monte_carlo)?;
-        if settings.overdispersion.is_some() {
-            let reason = "the scan allows for overdispersion";
-            return Err(Error::undefined("a study of power", reason));
-        }
+        scan.circular().refuse_overdispersed("a study of power")?;
+        let (planted, truth) = self.planting.on(&scan.cells)?;
+        let ParetoResult { null, .. } = scan.run(monte_carlo)?;
         let trial = |cases: &[f64]| {
             let scan = scan.with_cases(cases)?;
             // Each map of cases alone has margins of its own.

@@ -56,18 +56,21 @@ impl fmt::Display for PowerResult {
         write!(
             f,
             "{}: power {:.3} (standard error {:.3}) at the level {}, sensitivity {}, positive \
-             predictive value {}, on {} maps with ",
+             predictive value {}, on {} with ",
             self.statistic,
             self.power,
             self.standard_error,
             self.level,
             share(self.sensitivity),
             share(self.positive_predictive_value),
-            self.maps,
+            text::counted(self.maps, "map"),
         )?;
         if self.risks.is_empty() {
-            let (risk, areas) = (self.relative_risk, self.indices.len());
-            return write!(f, "relative risk {risk} in {areas} areas");
+            let (risk, areas) = (
+                self.relative_risk,
+                text::counted(self.indices.len(), "area"),
+            );
+            return write!(f, "relative risk {risk} in {areas}");
         }
         let [least, most] = self.risk_range();
         write!(f, "relative risks from {least:.3} to {most:.3}")

@@ -9,32 +9,10 @@ use crate::scan::observed::Finder;
 use crate::scan::search::Search;
 use crate::scan::settings::Secondary;
 use crate::scan::statistic::ScanStatistic;
-use crate::statistic::TestStatistic;
-use crate::threads::Threads;
 use crate::zone::Map;
 
 /// A planted map's p-value, and the sensitivity and predictive value of its cluster.
 pub(super) type Trial = (f64, Option<[f64; 2]>);
-
-/// An analysis as a statistic, so that the engine can run it on the planted maps.
-pub(super) struct Analysis<F>(pub(super) F);
-
-impl<F: Fn(&[f64]) -> Result<Trial> + Sync> TestStatistic for Analysis<F> {
-    type Outcome = Trial;
-
-    fn evaluate(&self, cases: &[f64]) -> Trial {
-        self.try_evaluate(cases).unwrap_or((f64::NAN, None))
-    }
-
-    fn try_evaluate(&self, cases: &[f64]) -> Result<Trial> {
-        self.0(cases)
-    }
-
-    /// These runs are never merged, and each probe would cost an analysis.
-    fn fingerprint(&self, _probe: &[f64]) -> u64 {
-        0
-    }
-}
 
 /// The replicates of a map that can share none.
 pub(super) fn own_run(replicates: usize, cases: &[f64]) -> MonteCarlo {
@@ -93,12 +71,7 @@ impl<'a> ScanTrials<'a> {
     }
 
     fn judge(&self, search: &Search<'_>, map: &Map, null: &NullSample) -> Result<Trial> {
-        let finder = Finder {
-            search,
-            map,
-            threads: &Threads::Caller,
-            go_on: &|| Ok(()),
-        };
+        let finder = Finder::alone(search, map);
         let Some(found) = finder.clusters(Secondary::Disjoint, 1)?.pop() else {
             return Ok((1.0, None));
         };

@@ -50,6 +50,6 @@ pub(super) fn unreached(
     let ids: Vec<String> = areas.map(|area| locations.id(area)).collect();
     let (count, some) = (ids.len(), text::some_ids(&ids));
     let message =
-        format!("{count} areas are no centre's neighbours, so no cluster can hold them: {some}");
+        format!("no cluster can hold the areas that are no centre's neighbours ({count}): {some}");
     Vec::from_iter((count > 0).then(|| Warning::new(WarningKind::LeftOut, message)))
 }

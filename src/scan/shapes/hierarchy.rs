@@ -146,8 +146,9 @@ impl ZoneFamily for Nodes {
         let mut warnings = left_out(&self.zones, |node| self.names[node].clone(), walk);
         if !self.strays.is_empty() {
             let (count, ids) = (self.strays.len(), text::some_ids(&self.strays));
-            let message =
-                format!("{count} areas are not in the hierarchy, and were tried only alone: {ids}");
+            let message = format!(
+                "areas that are not in the hierarchy were tried only alone ({count}): {ids}"
+            );
             warnings.push(Warning::new(WarningKind::Disconnected, message));
         }
         warnings

@@ -143,7 +143,7 @@ fn add_up(target: &Target<'_>, centres: &[usize], spans_in_lot: usize) -> Result
         lots: vec![0.0; centres.len() * of_centre],
         ..Part::default()
     };
-    let hash = |area: usize| Digest::new().word(area as u64).word(0).word(0).finish();
+
     target.with_bins(|bins| {
         for (slot, span) in zones.spans.iter().enumerate() {
             for (route, lots) in routes.iter().zip(part.lots.chunks_mut(of_centre)) {
@@ -167,8 +167,8 @@ fn add_up(target: &Target<'_>, centres: &[usize], spans_in_lot: usize) -> Result
                             }
                             _ if !zones.are_few() => {}
                             Event::Restart => held = 0,
-                            Event::Add(area) => held = held.wrapping_add(hash(area)),
-                            Event::Remove(area) => held = held.wrapping_sub(hash(area)),
+                            Event::Add(area) => held = held.wrapping_add(Digest::of_index(area)),
+                            Event::Remove(area) => held = held.wrapping_sub(Digest::of_index(area)),
                         }
                         Ok(())
                     },

@@ -3,7 +3,7 @@
 use super::Walk;
 use crate::error::Error;
 use crate::study::Content;
-use crate::zone::{Column, ZoneCounts};
+use crate::zone::{Column, Scorer, ZoneCounts, growth};
 
 impl Walk<'_> {
     /// An area's baseline, in the periods being scanned. This makes the family adaptive.
@@ -70,21 +70,25 @@ impl Walk<'_> {
 
     /// As [`score_of`](Self::score_of), but 0 for a zone that the scan would not report, because
     /// of its cases or its relative risk.
-    pub fn admitted_score_of(&mut self, areas: &[usize]) -> Option<f64> {
+    pub(crate) fn admitted_score_of(&mut self, areas: &[usize]) -> Option<f64> {
         let scorer = self.scorer;
         self.fits_alone(areas)?;
         let score = self.read(false, areas, |zone| scorer.admitted(zone));
         score.map_err(|fault| self.fault = Some(fault)).ok()
     }
 
-    /// The score's [bounds](crate::zone::ZoneScore::bound_rises) on what areas would add to the
-    /// zone, if the data are one stream of counts. This makes the family adaptive.
-    #[inline]
-    pub fn bound_rises(&mut self, areas: [&[f64]; 2], rises: &mut [f64]) -> bool {
-        let scorer = self.scorer;
+    /// Upper [bounds](growth::bound_rises) on what areas would add to the zone's score, if that is
+    /// the usual ratio of one stream of counts. This makes the family adaptive.
+    pub(crate) fn bound_rises(&mut self, areas: [&[f64]; 2], rises: &mut [f64]) -> bool {
+        let Scorer {
+            cells,
+            has_usual_score,
+            ..
+        } = *self.scorer;
         self.read(true, &[], |zone| {
-            matches!(scorer.cells.content, Content::Counts)
-                && scorer.score.bound_rises(zone, areas, rises)
+            has_usual_score
+                && matches!(cells.content, Content::Counts)
+                && growth::bound_rises(zone, cells.is_bernoulli(), areas, rises)
         })
     }
 

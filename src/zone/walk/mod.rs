@@ -176,7 +176,7 @@ impl<'a> Walk<'a> {
     }
 
     /// The scan's limit on a zone's radius.
-    pub fn max_radius(&self) -> Option<f64> {
+    pub(crate) fn max_radius(&self) -> Option<f64> {
         self.limits.radius
     }
 

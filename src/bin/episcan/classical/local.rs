@@ -73,7 +73,7 @@ pub fn run(args: &Args) -> Result<()> {
         .when(args.permute, Lisa::permuting);
     let monte_carlo = args
         .run
-        .monte_carlo(args.replicates.unwrap_or(lisa.replicates()));
+        .monte_carlo(args.replicates.unwrap_or(lisa.advised_replicates()));
     let scaled = if is_scaled { ", row-standardised" } else { "" };
     let tests = LocalTests::new(lisa)
         .with(args.value.as_deref(), LocalTests::values_name)

@@ -33,7 +33,7 @@ impl Circles {
         let land = match &self.land {
             Some(column) => Some(data.values(column)?),
             None if self.equal_weights => None,
-            None => data.boundaries()?.map(|map| map.surfaces()),
+            None => data.boundaries()?.map(|map| map.land()),
         };
         Ok(AveragedScan::new(study)
             .with(self.max_radius, AveragedScan::max_radius)

@@ -1,7 +1,7 @@
 //! The flags of `episcan scan` that say what the data are.
 
-use episcan::io::{Counts, Role, Rows};
-use episcan::study::{Adjustment, Categories, Panel};
+use episcan::io::{Role, Rows};
+use episcan::study::{Adjustment, Panel};
 use episcan::zone::StreamRule;
 use episcan::{Error, Locations, Result, Scan};
 
@@ -159,7 +159,7 @@ impl Modelling {
         // A table of patients often has a date that the question is not about.
         let is_unstated = extent == Extent::Unstated;
         let in_time =
-            extent == Extent::Both || is_unstated && self.value.is_some() && data.names_time();
+            extent == Extent::Both || is_unstated && self.value.is_some() && input.names_time();
         if is_unstated && !in_time && data.has_periods()? {
             run.warn("the rows' times are not used; say --space-time to scan them too, or --spatial to confirm it");
         }
@@ -180,12 +180,9 @@ impl Modelling {
         in_time: bool,
     ) -> Result<Scan<'static>> {
         let (order, is_ranked) = (&self.category_order, self.is(&[Model::Ordinal]));
-        let categories = if in_time {
-            let (labels, periods, cases) = data.categories_by_period(column, order, is_ranked)?;
-            Categories::over_time(locations, &cases, periods)?.with_labels(labels)?
-        } else {
-            let (labels, cases) = data.categories(column, order, is_ranked)?;
-            Categories::new(locations, &cases)?.with_labels(labels)?
+        let categories = match in_time {
+            true => data.categories_by_period(locations, column, order, is_ranked)?,
+            false => data.categories(locations, column, order, is_ranked)?,
         };
         Ok(if is_ranked {
             Scan::ordinal(&categories)
@@ -244,37 +241,30 @@ impl Modelling {
                 Scan::space_time(&panel)
             })
         };
-        let of_counts = |counts: Counts| match in_time {
-            true => of_panel(counts.panel(locations.clone())?),
-            false => Ok(Scan::circular(&counts.study(locations.clone())?)),
-        };
-        let of_cases =
-            |column: Option<&str>| of_panel(data.panel_of_cases(locations.clone(), column)?);
         let scan = if !self.streams.is_empty() {
-            let scans: Result<Vec<Scan<'_>>> = match is_permutation {
-                true => self
-                    .streams
-                    .iter()
-                    .map(|column| of_cases(Some(column)))
-                    .collect(),
-                false => data
-                    .streams_against(&self.streams, &self.stream_expected, in_time)?
-                    .into_iter()
-                    .map(of_counts)
-                    .collect(),
+            let stream = |(at, cases): (usize, &String)| {
+                let (places, expected) = (
+                    locations.clone(),
+                    self.stream_expected.get(at).map(String::as_str),
+                );
+                match (is_permutation, in_time) {
+                    (true, _) => of_panel(data.panel_of_cases(places, Some(cases))?),
+                    (_, true) => of_panel(data.stream_panel(places, cases, expected)?),
+                    _ => Ok(Scan::circular(&data.stream_study(places, cases, expected)?)),
+                }
             };
+            let scans: Result<Vec<Scan<'_>>> =
+                self.streams.iter().enumerate().map(stream).collect();
             let rule = self.stream_rule.map_or(StreamRule::Combine, Into::into);
             Scan::streams(self.streams.iter().zip(scans?), rule)
         } else if is_permutation {
-            of_cases(None)
+            of_panel(data.panel_of_cases(locations, None)?)
         } else if extent == Extent::Time {
             of_panel(data.temporal_panel()?)
+        } else if in_time {
+            of_panel(data.panel_at(locations)?)
         } else {
-            of_counts(if in_time {
-                data.counts()?
-            } else {
-                data.totals()?
-            })
+            Ok(Scan::circular(&data.study_at(locations)?))
         };
         Ok(scan?.when(is_known, Scan::expectation_based))
     }
@@ -310,7 +300,7 @@ fn counted_rows<'a>(
     run: &Run,
 ) -> Result<Rows<'a>> {
     let rows = data.rows(in_time)?;
-    if in_time && rows.labels.len() < 2 {
+    if in_time && rows.labels().len() < 2 {
         return Err(one_period());
     }
     if let Some(column) = cases {

@@ -26,6 +26,7 @@ pub struct Planting {
     /// The relative risk in --areas, or at a source; several give a row each
     #[arg(
         long,
+        alias = "risk",
         value_name = "RISK,...",
         value_delimiter = ',',
         conflicts_with = "risks",

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use episcan::scan::{
-    Annealing, Compactness, Ellipses, Flexible, Genetic, Network, Rectangles, SpanningTree, Subsets,
+    Annealing, Compactness, Ellipses, Flexible, Genetic, Rectangles, SpanningTree, Subsets,
 };
 use episcan::{Error, Result, Scan};
 
@@ -114,9 +114,7 @@ impl Zones {
     ) -> Result<Scan<'static>> {
         let graph = || self.graph.load(data);
         Ok(match (self.shape, self.file()) {
-            (_, Some(file)) if self.distances.is_some() => {
-                scan.zones(Network::new(data.links(file)?))
-            }
+            (_, Some(file)) if self.distances.is_some() => scan.zones(data.network(file)?),
             (_, Some(file)) if self.distance_table.is_some() => scan.zones(data.distances(file)?),
             (_, Some(file)) if self.hierarchy.is_some() => {
                 scan.hierarchy(&data.hierarchy(file)?)?

@@ -326,6 +326,11 @@ impl Input {
         self.columns.cases.as_deref()
     }
 
+    /// Whether `--time` or `--time-unit` is given.
+    pub fn names_time(&self) -> bool {
+        self.columns.time.is_some() || self.time.time_unit.is_some()
+    }
+
     /// Reads the table and the files that go with it.
     pub fn load<'a>(&self, run: &'a Run) -> Result<Data<'a>> {
         self.load_with(run, |builder| builder)

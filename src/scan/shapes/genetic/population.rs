@@ -28,8 +28,11 @@ pub(in crate::scan) struct Individual {
 
 /// The same number for the same areas in any order. It adds up over them.
 pub(super) fn key(areas: &[usize]) -> u64 {
-    let own = |&area: &usize| Digest::new().word(area as u64).word(0).word(0).finish();
-    areas.iter().map(own).fold(0, u64::wrapping_add)
+    areas
+        .iter()
+        .copied()
+        .map(Digest::of_index)
+        .fold(0, u64::wrapping_add)
 }
 
 pub(super) struct Population<'a> {
