@@ -83,7 +83,7 @@ impl Individuals {
     }
 
     /// The number of observations.
-    pub(crate) fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.areas.len()
     }
 
