@@ -3,9 +3,9 @@
 use std::fmt;
 
 use super::fit::{AreaRisk, Fit, Method, Ratio};
-use super::results::{Checks, Contrast};
+use super::results::{Checks, Contrast, Effect};
 use crate::study::Baseline;
-use crate::text::{self, TextTable};
+use crate::text::{self, TextTable, counted};
 
 /// How many areas a list shows, unless the alternate form asks for all.
 const SHOWN: usize = 10;
@@ -47,7 +47,11 @@ impl fmt::Display for Fit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let areas = self.areas.len() / self.periods.len().max(1);
         let counts = self.likelihood();
-        write!(f, "Disease map of {counts} counts in {areas} areas")?;
+        write!(
+            f,
+            "Disease map of {counts} counts in {}",
+            counted(areas, "area")
+        )?;
         if let [first, .., last] = &self.periods[..] {
             write!(f, " and {} periods, {first} to {last}", self.periods.len())?;
         }
@@ -70,21 +74,11 @@ impl fmt::Display for Fit {
         if let Some(contrasts) = self.contrast_table() {
             write!(f, "\n{contrasts}")?;
         }
-        let Self {
-            dic,
-            pd,
-            waic,
-            p_waic,
-            qr90,
-            ..
-        } = self;
-        writeln!(
-            f,
-            "\nDIC {dic:.1} (pD {pd:.1}), WAIC {waic:.1} (pW {p_waic:.1})"
-        )?;
+        writeln!(f, "\n{}", self.scores())?;
         if let Some(checks) = &self.checks {
             writeln!(f, "{checks}")?;
         }
+        let qr90 = &self.qr90;
         let [mean, lower, upper] = [qr90.mean, qr90.lower, qr90.upper].map(number);
         writeln!(
             f,
@@ -122,8 +116,9 @@ impl fmt::Display for Checks {
         )?;
         write!(
             f,
-            "{:.0} zeros for {:.1} expected ({zeros})",
-            self.zeros, self.expected_zeros
+            "{} for {:.1} expected ({zeros})",
+            counted(self.zeros.round(), "zero"),
+            self.expected_zeros
         )?;
         match self.periods_p_value {
             Some(p) => write!(f, "; the course in time ({})", p_value(p)),
@@ -141,6 +136,11 @@ fn p_value(p: f64) -> String {
 }
 
 impl Fit {
+    pub(crate) fn scores(&self) -> String {
+        let (dic, pd, waic, p_waic) = (self.dic, self.pd, self.waic, self.p_waic);
+        format!("DIC {dic:.1} (pD {pd:.1}), WAIC {waic:.1} (pW {p_waic:.1})")
+    }
+
     pub(crate) fn parameter_table(&self) -> TextTable {
         let mut header = vec!["parameter", "mean", "sd", "median", "lower", "upper"];
         if matches!(self.method, Method::Mcmc { .. }) {
@@ -223,12 +223,7 @@ impl Fit {
                     "period"
                 };
                 let mut table = TextTable::new([at, "ratio", "lower", "upper"]);
-                for effect in effects {
-                    let place = effect
-                        .level
-                        .clone()
-                        .or(effect.period.clone())
-                        .unwrap_or_default();
+                for (effect, place) in effects.iter().zip(places(effects)) {
                     let ratios = [effect.ratio_median, effect.ratio_lower, effect.ratio_upper];
                     table.row([place].into_iter().chain(ratios.map(number)));
                 }
@@ -303,8 +298,9 @@ impl Fit {
         let (rising, falling) = self.rising_and_falling();
         writeln!(
             f,
-            "\nTrends, on the log scale for each period: {rising} areas are rising and {falling} \
-             falling with probability above 0.8"
+            "\nTrends, on the log scale for each period: {} rising and {falling} falling with \
+             probability above 0.8",
+            counted(rising, "area")
         )?;
         let mut sorted: Vec<_> = self.trends.iter().collect();
         sorted.sort_by(|a, b| b.mean.total_cmp(&a.mean));
@@ -319,6 +315,27 @@ impl Fit {
             TextTable::new(["id", "trend", "sd", "lower", "upper", "rising"]),
             rows,
         )
+    }
+}
+
+/// Each effect's level or period. The knots of a curve keep the decimals that tell them apart.
+fn places(effects: &[Effect]) -> Vec<String> {
+    let place = |effect: &Effect| effect.level.clone().or(effect.period.clone());
+    let places = Vec::from_iter(effects.iter().map(|own| place(own).unwrap_or_default()));
+    let knots: Vec<f64> = places.iter().map_while(|own| own.parse().ok()).collect();
+    let gaps = knots.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    let gap = gaps.reduce(f64::min).unwrap_or(0.0);
+    let decimals = (1.0 - gap.log10().floor()).max(0.0) as usize;
+    let is_long = |own: &String| {
+        own.split_once('.')
+            .is_some_and(|parts| parts.1.len() > decimals.max(4))
+    };
+    match knots.len() == places.len() && places.iter().any(is_long) {
+        true => knots
+            .iter()
+            .map(|knot| format!("{knot:.decimals$}"))
+            .collect(),
+        false => places,
     }
 }
 

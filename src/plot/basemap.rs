@@ -96,7 +96,7 @@ impl Basemap {
         }
     }
 
-    pub(super) fn system(&self) -> CoordinateSystem {
+    pub(crate) fn system(&self) -> CoordinateSystem {
         match &self.shapes {
             Shapes::Polygons(boundaries) => boundaries.system(),
             Shapes::Points(locations) => locations.system(),
@@ -185,6 +185,11 @@ impl Placed<'_> {
 
     pub(super) fn has_polygons(&self) -> bool {
         matches!(self.basemap.shapes, Shapes::Polygons(_))
+    }
+
+    /// Whether [`paint`](Self::paint) gives areas an edge, as it does all but the dots of a large map.
+    pub(super) fn has_edges(&self) -> bool {
+        self.has_polygons() || self.basemap.areas() <= MOST_TOOLTIPS
     }
 
     /// An area's path data. One too small to see becomes a speck, so that none is lost.

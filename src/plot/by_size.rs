@@ -66,7 +66,7 @@ impl<'a> CriticalBySize<'a> {
     /// If sequential stopping ended the run, or a statistic is beyond ±1e100.
     pub fn draw(&self) -> Result<Figure> {
         let (result, by_size) = (self.result, self.result.critical_values_by_size()?);
-        let level = result.settings.data_driven.unwrap_or_default().level;
+        let level = result.level();
         let nulls = || [&result.null].into_iter().chain(&result.further_null);
         let cloud = || {
             let outcomes = nulls().flat_map(NullDistribution::outcomes);
@@ -87,7 +87,7 @@ impl<'a> CriticalBySize<'a> {
 
         let replicates: usize = nulls().map(NullDistribution::replicates).sum();
         let key = scatter::cloud(&mut canvas, &frame, cloud());
-        let mut legend = vec![(key, format!("{replicates} maps by chance"))];
+        let mut legend = vec![(key, scatter::by_chance(replicates))];
         if let Ok(critical) = result.null.sample().critical_value(level) {
             let style = svg::dashed(INK, 1.2);
             canvas.line(frame.horizontal(critical), &style);
@@ -117,9 +117,10 @@ impl<'a> CriticalBySize<'a> {
 
     fn mark_clusters(&self, canvas: &mut Canvas, frame: &Frame) -> Vec<(Key, String)> {
         let settings = self.result.settings.data_driven;
-        let level = settings.unwrap_or_default().level;
+        let level = self.result.level();
         let point = |cluster: &Cluster| {
-            let by_size = cluster.data_driven.map(|test| test.by_size.rank.verdict);
+            let test = self.result.pooled_test(cluster).or(cluster.data_driven);
+            let by_size = test.map(|test| test.by_size.rank.verdict);
             let is_significant = by_size.map_or(cluster.p_value <= level, |verdict| {
                 verdict == Verdict::Significant
             });
@@ -130,7 +131,10 @@ impl<'a> CriticalBySize<'a> {
         };
         let points = Vec::from_iter(self.result.clusters.iter().map(point));
         let labels = match settings {
-            Some(_) => ["Cluster significant for its size", "Other cluster"],
+            Some(_) => [
+                "Cluster significant for its size",
+                "Not significant for its size, or not judged",
+            ],
             None => ["Significant cluster", "Cluster not significant"],
         };
         let legend = scatter::observed(canvas, &points, labels.map(String::from));

@@ -59,6 +59,8 @@ pub(super) struct Axis {
     /// Between ticks; `None` on a logarithmic axis.
     step: Option<f64>,
     label: String,
+    /// What the whole numbers up to 0 stand for, if they are not themselves shown.
+    names: Vec<String>,
 }
 
 impl Axis {
@@ -79,6 +81,7 @@ impl Axis {
             high,
             step: Some(step),
             label,
+            names: Vec::new(),
         }
     }
 
@@ -91,6 +94,7 @@ impl Axis {
             high: high * pad,
             step: None,
             label: format!("{label} (log scale)"),
+            names: Vec::new(),
         }
     }
 
@@ -100,6 +104,19 @@ impl Axis {
         match by_chance > 1.0 / LARGEST && observed > 4.0 * by_chance {
             true => Self::logarithmic(label, [by_chance / 20.0, observed]),
             false => Self::new(label, [0.0, by_chance.max(observed)]).padded(),
+        }
+    }
+
+    /// For periods, which stand at the whole numbers up to 0. The last always has a tick.
+    #[cfg(feature = "io")]
+    pub(super) fn of_periods(names: Vec<String>) -> Self {
+        let widest = names.iter().map(|name| name.chars().count()).max();
+        let room = CHARACTER * (widest.unwrap_or(0) + 4) as f64;
+        let (count, ticks) = (names.len() as f64, 0.8 * WIDTH / room);
+        Self {
+            step: Some((count / ticks).ceil().max(1.0)),
+            names,
+            ..Self::new("Period", [0.5 - count, 0.5])
         }
     }
 
@@ -126,7 +143,10 @@ impl Axis {
     }
 
     fn ticks(&self) -> Vec<(f64, String)> {
-        let labelled = |value| (value, number(value, 12));
+        let labelled = |value: f64| {
+            let name = self.names.iter().rev().nth(-value as usize);
+            (value, name.cloned().unwrap_or_else(|| number(value, 12)))
+        };
         let Some(step) = self.step else {
             return self.round_values().map(labelled).collect();
         };
@@ -188,6 +208,7 @@ impl Frame {
         for (value, text) in frame.x.ticks() {
             let [x, _] = frame.at(value, 0.0);
             canvas.line([[x, bottom], [x, bottom + 4.0]], &rule);
+            let x = x.min(WIDTH - 4.0 - CHARACTER * text.chars().count() as f64 * 0.55);
             canvas.text([x, bottom + 18.0], Anchor::Middle, &muted, &text);
         }
         canvas.line([[left, bottom], [right, bottom]], &rule);

@@ -1,13 +1,16 @@
 //! A map coloured by value.
 
 use super::basemap::Basemap;
+use super::chart::{DRAWABLE, LARGEST};
 use super::numbered::Numbered;
-use super::scale::{MISSING, Scale};
+use super::scale::Scale;
 use super::svg::{self, Canvas, Figure, INK, Key};
 use crate::check;
 use crate::error::Result;
 use crate::number::{self, Number, OptionalNumber};
 use crate::zone::Zone;
+
+const MISSING: &str = "#8f8f8f";
 
 /// A map of one value for each area, on polygons or points.
 ///
@@ -31,6 +34,8 @@ pub struct Choropleth {
     basemap: Basemap,
     values: Vec<Option<f64>>,
     scale: Option<Scale>,
+    /// The colour and the name of the areas with no value.
+    gaps: [&'static str; 2],
     outlines: Numbered,
     title: String,
     label: String,
@@ -51,6 +56,7 @@ impl Choropleth {
             basemap: basemap.into(),
             values: number::options(values),
             scale: None,
+            gaps: [MISSING, "No value"],
             outlines: Numbered::new(),
             title: String::new(),
             label: String::new(),
@@ -61,6 +67,13 @@ impl Choropleth {
     #[must_use]
     pub fn scale(mut self, scale: Scale) -> Self {
         self.scale = Some(scale);
+        self
+    }
+
+    /// Leaves white, under this name, the areas with no value: they are not missing, but not shown.
+    #[cfg(feature = "io")]
+    pub(crate) fn blank_gaps(mut self, name: &'static str) -> Self {
+        self.gaps = ["#fff", name];
         self
     }
 
@@ -86,8 +99,8 @@ impl Choropleth {
     }
 
     /// As [`outline`](Self::outline), by the areas' ids, for a basemap in any order.
-    #[must_use]
-    pub fn outline_of_ids(
+    #[cfg(all(feature = "io", feature = "bayes"))]
+    pub(crate) fn outline_of_ids(
         mut self,
         label: impl Into<String>,
         ids: impl IntoIterator<Item: ToString>,
@@ -113,8 +126,8 @@ impl Choropleth {
     /// Draws the map.
     ///
     /// # Errors
-    /// If there is not one value and one name for each area, a value is not finite or is no named
-    /// class, the scale's breaks do not rise, or an outline has an area that the basemap lacks.
+    /// If there is not one value and one name for each area, a value is not finite, the scale's
+    /// breaks do not rise, or an outline has an area that the basemap lacks.
     pub fn draw(&self) -> Result<Figure> {
         let values = &self.values;
         check::length("the map's values", values.len(), self.basemap.areas())?;
@@ -123,9 +136,10 @@ impl Choropleth {
             .clone()
             .unwrap_or_else(|| Scale::sequential(values.iter().flatten()));
         let filled: Vec<f64> = values.iter().map(|value| value.unwrap_or(0.0)).collect();
-        scale
-            .check_values(&filled)
-            .map_err(|error| self.basemap.name(error))?;
+        check::each("the value", &filled, DRAWABLE, |value| {
+            value.abs() <= LARGEST
+        })
+        .map_err(|error| self.basemap.name(error))?;
         scale.check()?;
         let outlines = self.outlines.on(&self.basemap)?;
 
@@ -134,16 +148,30 @@ impl Choropleth {
         let placed = self.basemap.place(&mut canvas, &[])?;
         let colours = scale.colours();
         let painted = |area: usize| {
-            let colour = values[area].map_or(MISSING, |value| &colours[scale.class(value)]);
+            let colour = values[area].map_or(self.gaps[0], |value| &colours[scale.class(value)]);
             (area, colour)
         };
         let remark = |area: usize| {
-            let value = values[area].map_or("no value".into(), |value| scale.describe(value));
+            let value = values[area].map_or_else(
+                || self.gaps[1].to_lowercase(),
+                |value| scale.describe(value),
+            );
             let cluster = outlines.remark(area).map(|cluster| format!(", {cluster}"));
             Some(value + &cluster.unwrap_or_default())
         };
-        let outside = Vec::from_iter(outlines.outside().map(painted));
-        placed.paint(&mut canvas, &outside, &remark);
+        // A point with no value must not hide one that has, so those go first.
+        let (gaps, others): (Vec<_>, Vec<_>) =
+            outlines.outside().partition(|&area| values[area].is_none());
+        if !placed.has_edges() {
+            placed.rim(&mut canvas, &gaps, "#b5b5b5", 0.5);
+        }
+        for areas in [gaps, others].into_iter().filter(|areas| !areas.is_empty()) {
+            placed.paint(
+                &mut canvas,
+                &Vec::from_iter(areas.into_iter().map(painted)),
+                &remark,
+            );
+        }
         for areas in outlines.shown.iter().rev() {
             // The white keeps the line clear of the darkest classes.
             placed.rim(&mut canvas, areas, "#fff", 3.2);
@@ -152,7 +180,11 @@ impl Choropleth {
             placed.paint(&mut canvas, &inside, &remark);
         }
         outlines.badges(&mut canvas, &placed, top);
-        scale.legend(&mut canvas, &self.label, values.contains(&None));
+        scale.legend(
+            &mut canvas,
+            &self.label,
+            values.contains(&None).then_some(self.gaps),
+        );
         let key = |_| Key::Patch(svg::stroke(INK, 2.0));
         self.outlines.legend(&mut canvas, key);
         Ok(canvas.finish())

@@ -8,6 +8,9 @@ use crate::zone::Zone;
 
 /// The colour of clusters after the palette's last, which their numbers tell apart.
 const FURTHER: &str = "#b9a58c";
+/// Where a map has low clusters, these colours tell the high from the low.
+const WARM: [&str; 3] = [PALETTE[0], PALETTE[3], PALETTE[4]];
+const COOL: [&str; 3] = [PALETTE[1], PALETTE[5], PALETTE[2]];
 const MOST_SOURCE_LABELS: usize = 20;
 
 /// A map of numbered clusters, on polygons or points. Where they overlap, the first is on top.
@@ -27,6 +30,7 @@ const MOST_SOURCE_LABELS: usize = 20;
 pub struct ClusterMap {
     basemap: Basemap,
     clusters: Numbered,
+    is_low: Vec<bool>,
     sources: Vec<(String, [f64; 2])>,
     title: String,
 }
@@ -37,6 +41,7 @@ impl ClusterMap {
         Self {
             basemap: basemap.into(),
             clusters: Numbered::new(),
+            is_low: Vec::new(),
             sources: Vec::new(),
             title: String::new(),
         }
@@ -58,6 +63,13 @@ impl ClusterMap {
         ids: impl IntoIterator<Item: ToString>,
     ) -> Self {
         self.clusters.push_ids(label.into(), ids);
+        self
+    }
+
+    /// Says of each cluster whether it is low, so that no cluster of low risk is red.
+    #[cfg(feature = "io")]
+    pub(crate) fn low(mut self, is_low: impl Iterator<Item = bool>) -> Self {
+        self.is_low = is_low.collect();
         self
     }
 
@@ -112,7 +124,7 @@ impl ClusterMap {
             if placed.has_polygons() {
                 placed.rim(&mut canvas, areas, INK, 1.2);
             }
-            let painted = Vec::from_iter(areas.iter().map(|&area| (area, colour(index))));
+            let painted = Vec::from_iter(areas.iter().map(|&area| (area, self.colour(index))));
             placed.paint(&mut canvas, &painted, &remark);
         }
 
@@ -156,14 +168,20 @@ impl ClusterMap {
     }
 
     fn legend(&self, canvas: &mut Canvas) {
-        let key = |index| Key::Patch(svg::edged(colour(index)));
+        let key = |index| Key::Patch(svg::edged(self.colour(index)));
         self.clusters.legend(canvas, key);
         if !self.sources.is_empty() {
             canvas.legend(&[(Key::Cross, "Source".into())]);
         }
     }
-}
 
-fn colour(index: usize) -> &'static str {
-    PALETTE.get(index).copied().unwrap_or(FURTHER)
+    fn colour(&self, index: usize) -> &'static str {
+        if !self.is_low.contains(&true) {
+            return PALETTE.get(index).copied().unwrap_or(FURTHER);
+        }
+        let is_low = self.is_low[index];
+        let alike = self.is_low[..index].iter().filter(|&&own| own == is_low);
+        let colours = if is_low { COOL } else { WARM };
+        colours[alike.count() % colours.len()]
+    }
 }

@@ -92,8 +92,8 @@ impl<'a> DistanceRisk<'a> {
 
     /// Adds the curve of [`StoneLikelihoodRatio::fit`](crate::focused::StoneLikelihoodRatio::fit).
     /// A step that expects less than one case may be cut off at the top of the chart.
-    #[must_use]
-    pub fn fitted(mut self, steps: &[RiskStep]) -> Self {
+    #[cfg(feature = "io")]
+    pub(crate) fn fitted(mut self, steps: &[RiskStep]) -> Self {
         self.fit = steps.to_vec();
         self
     }

@@ -281,17 +281,16 @@ impl Funnel {
             .take(MOST_LABELS)
             .filter(|point| point.colour != GREY)
         {
-            let name = svg::shorten(&names[point.area], 24);
+            let name = svg::shorten(&names[point.area], 32);
             let half = CHARACTER * name.chars().count() as f64 / 2.0;
             let [x, y] = frame.at(self.sizes[point.area], point.value);
             let x = x.clamp(frame.left + half, frame.right - half);
-            let y = if y < frame.top + 10.0 {
-                y + 17.0
-            } else {
-                y - 7.0
-            };
+            // A name goes on the side away from the crowd, where there is room.
+            let is_under =
+                y < frame.top + 10.0 || (point.colour == BLUE && y < frame.bottom - 22.0);
+            let y = if is_under { y + 17.0 } else { y - 7.0 };
             let clears = |(other, width): &(Pixel, f64)| {
-                (other[0] - x).abs() > half + width || (other[1] - y).abs() > 13.0
+                (other[0] - x).abs() > half + width + CHARACTER || (other[1] - y).abs() > 13.0
             };
             if taken.iter().all(clears) {
                 canvas.label([x, y], Anchor::Middle, point.colour, &name);

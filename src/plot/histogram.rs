@@ -1,6 +1,7 @@
 //! The null distribution of a statistic, against its observed value.
 
 use super::chart::{self, Axis, Frame, extent};
+use super::scatter;
 use super::svg::{self, Anchor, BLUE, Canvas, Figure, INK, Key, RED};
 use crate::error::Result;
 use crate::inference::NullSample;
@@ -123,7 +124,7 @@ impl<'a> NullHistogram<'a> {
         }
         let mut legend = vec![(
             Key::Patch(svg::fill(BARS)),
-            format!("{} maps by chance", values.len()),
+            scatter::by_chance(values.len()),
         )];
         if let Some(curve) = curve {
             let style = svg::stroke(BLUE, 2.0);

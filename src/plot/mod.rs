@@ -3,7 +3,7 @@
 //! | To show | Use |
 //! | --- | --- |
 //! | where clusters are | [`ClusterMap`] |
-//! | a value or a class for each area, with clusters outlined | [`Choropleth`], with a [`Scale`] |
+//! | a value for each area, with clusters outlined | [`Choropleth`], with a [`Scale`] |
 //! | which rates are beyond chance for their populations | [`Funnel`] |
 //! | how unusual an observed statistic is | [`NullHistogram`] |
 //! | how the bar for significance changes with a cluster's size | [`CriticalBySize`] |

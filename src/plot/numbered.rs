@@ -165,8 +165,15 @@ fn badge(
         .unwrap_or(centre);
 
     let size = (right - left).max(lower - upper);
-    let is_roomy = size > if placed.has_polygons() { 4.0 } else { 12.0 } * BADGE_RADIUS;
-    let reach = (size / 2.0).min(4.0 * BADGE_RADIUS) + 1.5 * BADGE_RADIUS;
+    // On a point, a badge would hide the area itself.
+    let is_roomy = placed.has_polygons() && size > 4.0 * BADGE_RADIUS;
+    // It stands clear of a small cluster, and among the areas of a wide one.
+    let clearance = if size > 8.0 * BADGE_RADIUS {
+        0.0
+    } else {
+        size / 2.0
+    };
+    let reach = clearance + 1.5 * BADGE_RADIUS;
     let beside = [[1.0, -1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]
         .map(|[dx, dy]| [target[0] + dx * reach, target[1] + dy * reach]);
     let is_free = |&[x, y]: &Pixel| {
@@ -185,11 +192,12 @@ fn badge(
         BADGE_RADIUS,
         &format!(r##"fill="#fff" stroke="{INK}""##),
     );
-    let bold = r#"font-size="12" font-weight="bold""#;
+    let font = [12.0, 10.0, 7.5][(number.max(1).ilog10() as usize).min(2)];
+    let bold = format!(r#"font-size="{font}" font-weight="bold""#);
     canvas.text(
-        [spot[0], spot[1] + 4.3],
+        [spot[0], spot[1] + 0.36 * font],
         Anchor::Middle,
-        bold,
+        &bold,
         &number.to_string(),
     );
     spot

@@ -90,14 +90,18 @@ impl<'a> ParetoFront<'a> {
             let pieces = pieces(isoline, &result.bands);
             draw_isoline(&mut canvas, &frame, &pieces, colour);
             has_fits |= pieces.iter().any(|piece| piece.is_fitted);
+            let style = match pieces.iter().all(|piece| piece.is_fitted) {
+                true => svg::dashed,
+                false => svg::stroke,
+            };
             let entry = (
-                Key::Line(svg::stroke(colour, 1.6)),
+                Key::Line(style(colour, 1.6)),
                 format!("Band p {}", isoline.p_value),
             );
             lines.extend((!pieces.is_empty()).then_some(entry));
         }
         let mut points = self.draw_front(&mut canvas, &frame);
-        points.push((key, format!("{} maps by chance", result.null.replicates())));
+        points.push((key, scatter::by_chance(result.null.replicates())));
         canvas.legend(&points);
         canvas.legend(&lines);
         if !lines.is_empty() {
@@ -142,7 +146,7 @@ impl<'a> ParetoFront<'a> {
             let style = svg::stroke(RED, 2.0);
             canvas.line(corners, &style);
             legend.push((
-                Key::Line(style),
+                Key::Patch(style),
                 format!("Best zone (number {}, boxed)", best + 1),
             ));
         }

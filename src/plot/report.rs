@@ -62,7 +62,7 @@ impl Report {
     #[must_use]
     pub fn warning(mut self, text: impl AsRef<str>) -> Self {
         let text = escape(text.as_ref());
-        self.warnings += &format!("<p class=\"warning\"><strong>Warning.</strong> {text}</p>\n");
+        self.warnings += &format!("<p class=\"warning\"><strong>Warning:</strong> {text}</p>\n");
         self
     }
 
@@ -109,15 +109,22 @@ impl Report {
         let (header, rows) = (texts(header), Vec::from_iter(rows.into_iter().map(texts)));
         let holds_numbers = |column: usize| {
             let mut cells = rows.iter().filter_map(|row| row.get(column));
-            let is_number = |cell: &str| cell.trim_start_matches('<').parse::<f64>().is_ok();
+            let is_number = |cell: &str| {
+                cell.trim_start_matches('<')
+                    .trim_end_matches('*')
+                    .parse::<f64>()
+                    .is_ok()
+            };
             column > 0 && cells.all(|cell| cell.is_empty() || cell == ABSENT || is_number(cell))
         };
         let are_numbers: Vec<bool> = (0..header.len()).map(holds_numbers).collect();
         let line = |tag: &str, cells: &[String]| {
             let cell = |(column, text): (usize, &String)| {
                 let is_number = are_numbers.get(column) == Some(&true);
-                let class = if is_number { " class=\"number\"" } else { "" };
-                format!("<{tag}{class}>{}</{tag}>", escape(text))
+                match is_number {
+                    true => format!("<{tag} class=\"number\">{}</{tag}>", escape(text)),
+                    false => format!("<{tag}>{}</{tag}>", unbroken(text)),
+                }
             };
             format!(
                 "<tr>{}</tr>\n",
@@ -130,6 +137,20 @@ impl Report {
             String::from_iter(rows.iter().map(|row| line("td", row)))
         );
         self
+    }
+
+    /// As [`table`](Self::table), without the columns in which no row has a value.
+    #[cfg(feature = "io")]
+    pub(crate) fn filled_table<const N: usize>(
+        self,
+        header: [&str; N],
+        rows: impl Iterator<Item = [String; N]>,
+    ) -> Self {
+        let rows = Vec::from_iter(rows);
+        let is_filled = |&column: &usize| rows.iter().any(|row| row[column] != ABSENT);
+        let columns = Vec::from_iter((0..N).filter(is_filled));
+        let cells = |row: &[String; N]| Vec::from_iter(columns.iter().map(|&at| row[at].clone()));
+        self.table(columns.iter().map(|&at| header[at]), rows.iter().map(cells))
     }
 
     /// Adds a line to the list of settings at the foot of the page.
@@ -168,6 +189,18 @@ impl Report {
             version = env!("CARGO_PKG_VERSION"),
         )
     }
+}
+
+/// Escaped text, in which a browser will not break 2024-W08 or 5.5e-7 at the hyphen.
+fn unbroken(text: &str) -> String {
+    let word = |word: &str| {
+        let is_figure = word.starts_with(|first: char| first.is_ascii_digit());
+        match is_figure && word.contains('-') && word.len() <= 20 {
+            true => format!("<span class=\"whole\">{}</span>", escape(word)),
+            false => escape(word),
+        }
+    };
+    Vec::from_iter(text.split(' ').map(word)).join(" ")
 }
 
 fn term(name: &str, value: &str) -> String {

@@ -1,6 +1,6 @@
 //! Classes of values, their colours and their legend.
 
-use super::chart::{self, DRAWABLE, LARGEST};
+use super::chart::{self, LARGEST};
 use super::svg::{self, Anchor, CHARACTER, Canvas, Key, MARGIN, WIDTH};
 use crate::check;
 use crate::error::{Error, Result};
@@ -14,7 +14,6 @@ const SEQUENTIAL: [&str; 7] = [
 const DIVERGING: [&str; 7] = [
     "#2166ac", "#67a9cf", "#bcd9ea", "#e4e4e4", "#fccbb0", "#ef8a62", "#b2182b",
 ];
-pub(super) const MISSING: &str = "#8f8f8f";
 
 /// The breaks above 1 that a ratio scale chooses from. Those below 1 are their reciprocals.
 const RATIO_BREAKS: [[f64; 3]; 6] = [
@@ -117,19 +116,9 @@ impl Scale {
     }
 
     /// Up to seven classes with names, from pale to dark. An area's value is its class's index.
-    ///
-    /// ```
-    /// use episcan::Locations;
-    /// use episcan::plot::{Choropleth, Scale};
-    ///
-    /// let places = Locations::planar([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])?;
-    /// let spots = Scale::named(["Cold spot", "Neither", "Hot spot"]).centred_on(1.0);
-    /// let map = Choropleth::new(&places, [2, 1, 1]).scale(spots).draw()?;
-    /// assert!(map.svg().contains("0: Hot spot"));
-    /// # Ok::<(), episcan::Error>(())
-    /// ```
-    pub fn named(names: impl IntoIterator<Item: ToString>) -> Self {
-        let names = Vec::from_iter(names.into_iter().map(|name| name.to_string()));
+    #[cfg(feature = "io")]
+    pub(crate) fn named(names: &[&str]) -> Self {
+        let names = Vec::from_iter(names.iter().map(ToString::to_string));
         let breaks = Self::with_breaks((1..names.len()).map(|class| class as f64 - 0.5));
         Self {
             names: Some(names),
@@ -165,15 +154,9 @@ impl Scale {
     /// Finds a fault now that drawing a map would find later.
     ///
     /// # Errors
-    /// If the breaks are not finite or do not rise, or there are more than seven classes.
+    /// If the breaks are not finite or do not rise, or there are more than six.
     pub fn check(&self) -> Result<()> {
         chart::check_drawable("the centre of the scale", self.centre)?;
-        if let Some(names) = &self.names
-            && !(1..=SEQUENTIAL.len()).contains(&names.len())
-        {
-            let what = "the number of named classes";
-            return Err(Error::invalid_setting(what, names.len(), "from 1 to 7"));
-        }
         chart::check_drawable("a break", self.breaks.iter().copied())?;
         if self.breaks.len() < SEQUENTIAL.len() && self.breaks.is_sorted_by(|a, b| a < b) {
             return Ok(());
@@ -184,18 +167,6 @@ impl Scale {
             breaks,
             requirement,
         ))
-    }
-
-    pub(super) fn check_values(&self, values: &[f64]) -> Result<()> {
-        let Some(names) = &self.names else {
-            return check::each("the value", values, DRAWABLE, |value| {
-                value.abs() <= LARGEST
-            });
-        };
-        let requirement = format!("the index of one of the {} named classes", names.len());
-        check::each("the value", values, &requirement, |value| {
-            value.fract() == 0.0 && (0.0..names.len() as f64).contains(&value)
-        })
     }
 
     pub(super) fn class(&self, value: f64) -> usize {
@@ -238,7 +209,7 @@ impl Scale {
     }
 
     /// Draws a bar of the classes, with the breaks under it, in the canvas's free space.
-    pub(super) fn legend(&self, canvas: &mut Canvas, label: &str, has_gaps: bool) {
+    pub(super) fn legend(&self, canvas: &mut Canvas, label: &str, gaps: Option<[&str; 2]>) {
         if !label.is_empty() {
             canvas.text(
                 [MARGIN, canvas.top + 12.0],
@@ -254,7 +225,7 @@ impl Scale {
                 .iter()
                 .map(String::as_str)
                 .zip(names.iter().cloned());
-            let classes = classes.chain(has_gaps.then(|| (MISSING, "No value".into())));
+            let classes = classes.chain(gaps.map(|[colour, name]| (colour, name.into())));
             let entry = |(colour, name)| (Key::Patch(svg::edged(colour)), name);
             return canvas.legend(&Vec::from_iter(classes.map(entry)));
         }
@@ -274,10 +245,10 @@ impl Scale {
         for (class, text) in texts.iter().enumerate() {
             canvas.text([edge(class + 1), bottom + 16.0], Anchor::Middle, "", text);
         }
-        if has_gaps {
+        if let Some([colour, name]) = gaps {
             let left = (edge(texts.len() + 1) + 24.0).min(WIDTH - MARGIN - 52.0);
-            canvas.rectangle([left, top], [left + 52.0, bottom], &svg::edged(MISSING));
-            canvas.text([left + 26.0, bottom + 16.0], Anchor::Middle, "", "No value");
+            canvas.rectangle([left, top], [left + 52.0, bottom], &svg::edged(colour));
+            canvas.text([left + 26.0, bottom + 16.0], Anchor::Middle, "", name);
         }
         canvas.top = bottom + 18.0;
     }

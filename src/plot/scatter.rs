@@ -4,12 +4,18 @@ use std::collections::BTreeMap;
 
 use super::chart::Frame;
 use super::svg::{self, Anchor, CHARACTER, Canvas, INK, Key, Pixel, RED};
+use crate::text::counted;
 
 /// The side in pixels of the squares that a cloud is thinned to.
 const CELL: f64 = 3.5;
 /// From the sparsest squares to the fullest.
 const SHADES: [&str; 3] = ["#c3ccd5", "#a9b6c2", "#8e9dab"];
 const RADIUS: f64 = 4.5;
+
+/// What a legend calls the replicates.
+pub(super) fn by_chance(replicates: usize) -> String {
+    counted(replicates, "map") + " by chance"
+}
 
 /// Draws one point for each small square that has any, darker where there are many, so that the
 /// figure's size is bounded and no outlier is lost. Returns the legend's key.

@@ -9,8 +9,7 @@ use crate::scan::CategoryCount;
 
 const GREY: &str = "#b8c4ce";
 
-/// A bar for each period's cases, red within `span`, under a line of the expected cases. The axis
-/// counts back from the last period, so that it needs no room for dates.
+/// A bar for each period's cases, red within `span`, under a line of the expected cases.
 pub(crate) fn time_series(
     title: &str,
     series: &[CategoryCount],
@@ -18,9 +17,14 @@ pub(crate) fn time_series(
 ) -> Result<Figure> {
     let heights = || series.iter().flat_map(|own| [own.cases, own.expected]);
     chart::check_drawable("a count", heights())?;
-    let last = series.last().map_or("", |own| &own.label);
+
     let place = |period: usize| (period + 1) as f64 - series.len() as f64;
-    let x = Axis::new(&format!("Periods from {last}"), [place(0) - 0.5, 0.5]).whole();
+    let x = Axis::of_periods(
+        series
+            .iter()
+            .map(|own| svg::shorten(&own.label, 24))
+            .collect(),
+    );
     let y = Axis::new("Cases", [0.0, chart::extent(heights())[1]])
         .whole()
         .padded();

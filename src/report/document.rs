@@ -152,13 +152,15 @@ impl<'a> Document<'a> {
     /// # Errors
     /// If a map's file or the [breaks](Self::breaks) are at fault.
     pub fn page(&self) -> Result<Report> {
-        let places =
-            Places::new(self.data, self.locations.as_ref()).with_breaks(self.breaks.as_deref());
-        let page = self.subject.page(&places)?;
+        let page = self.subject.page(&self.places())?;
         let lines = self.opening().into_iter();
         let page = lines.fold(page, |page, (name, value)| page.source(&name, &value));
         let warnings = self.warnings().into_iter();
         Ok(warnings.fold(page, |page, warning| page.warning(warning.message)))
+    }
+
+    fn places(&self) -> Places<'_> {
+        Places::new(self.data, self.locations.as_ref(), self.breaks.as_deref())
     }
 
     fn summary(&self) -> InputSummary {
@@ -198,7 +200,7 @@ impl<'a> Document<'a> {
         if !content.is_empty() {
             content.push('\n');
         }
-        for line in self.subject.text().lines() {
+        for line in self.subject.text(&self.places()).lines() {
             content += &text::escaped(line);
             content.push('\n');
         }

@@ -7,7 +7,7 @@
 //! | `scan`, `pareto` | [`Document::scan`], [`Document::pareto`] |
 //! | `general`, `global`, `focused`, `local` | [`GeneralTests`], [`GlobalTests`], [`FocusedTests`], [`LocalTests`] |
 //! | `rates` | [`RateTable`] |
-//! | `smooth` | [`Document::risks`], [`Document::smoothed`] |
+//! | `smooth` | [`Document::empirical_bayes`], [`Document::smoothed`] |
 //! | `map` | `Covariates` and `DiseaseMap`, or `Document::fit` (feature `bayes`) |
 //!
 //! ```

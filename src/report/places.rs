@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::geography::Locations;
 use crate::io::Dataset;
 use crate::plot::{Basemap, Report, Scale};
+use crate::text;
 
 #[derive(Debug)]
 pub(super) struct Places<'a> {
@@ -17,7 +18,11 @@ pub(super) struct Places<'a> {
 }
 
 impl<'a> Places<'a> {
-    pub(super) fn new(data: Option<&'a Dataset>, locations: Option<&'a Locations>) -> Self {
+    pub(super) fn new(
+        data: Option<&'a Dataset>,
+        locations: Option<&'a Locations>,
+        breaks: Option<&'a [f64]>,
+    ) -> Self {
         let named = |data: &'a Dataset| {
             let ids = data.ids().iter().map(String::as_str);
             ids.zip(data.names().unwrap_or_default())
@@ -26,12 +31,8 @@ impl<'a> Places<'a> {
             data,
             locations: locations.filter(|locations| locations.has_coordinates()),
             names: data.into_iter().flat_map(named).collect(),
-            breaks: None,
+            breaks,
         }
-    }
-
-    pub(super) fn with_breaks(self, breaks: Option<&'a [f64]>) -> Self {
-        Self { breaks, ..self }
     }
 
     /// The scale of a page's main maps: `usual`, or its colours with the reader's own breaks.
@@ -65,12 +66,16 @@ impl<'a> Places<'a> {
         }
     }
 
+    /// Such as `Anson`, for an area that has a name besides its id.
+    pub(super) fn own_name(&self, id: &str) -> Option<String> {
+        let name = self.names.get(id)?;
+        (!name.is_empty() && name != id).then(|| text::escaped(name))
+    }
+
     /// Such as `Anson (37007)`, or the id alone.
     pub(super) fn name(&self, id: &str) -> String {
-        match self.names.get(id) {
-            Some(name) if !name.is_empty() && name != id => format!("{name} ({id})"),
-            _ => id.into(),
-        }
+        self.own_name(id)
+            .map_or(id.into(), |name| format!("{name} ({id})"))
     }
 
     pub(super) fn listed(&self, ids: &[String], separator: &str) -> String {

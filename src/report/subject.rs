@@ -20,7 +20,7 @@ pub(super) enum RowsAt<'a> {
 }
 
 pub(super) trait Subject: Send + Sync {
-    fn text(&self) -> String;
+    fn text(&self, places: &Places<'_>) -> String;
 
     /// An object. The document adds `input` and `warnings` to it.
     fn json(&self) -> Result<Value>;

@@ -1,7 +1,7 @@
 //! Numbers, as sentences and tables show them.
 
-use crate::text;
 pub(super) use crate::text::percent;
+use crate::text::{self, TextTable};
 
 /// The significance level, where the analysis names none.
 pub(super) const LEVEL: f64 = 0.05;
@@ -39,6 +39,12 @@ pub(super) fn cell(value: Option<f64>) -> String {
 
 /// Such as `1 area` or `3 areas`.
 pub(super) fn counted(count: f64, noun: &str) -> String {
-    let plural = if count == 1.0 { "" } else { "s" };
-    format!("{} {noun}{plural}", number(count))
+    text::counted(number(count), noun)
+}
+
+/// A header and rows as text.
+pub(super) fn aligned((header, rows): (Vec<&str>, Vec<Vec<String>>)) -> TextTable {
+    let mut table = TextTable::new(header);
+    rows.into_iter().for_each(|row| table.row(row));
+    table
 }

@@ -1,21 +1,46 @@
 //! A scan's result as tables that an epidemiologist can read.
 
-use std::fmt;
+use std::fmt::{self, Write};
 
 use super::cluster::{Cluster, Span};
 use super::extrapolation::{FOOTNOTE, mark};
 use super::result::ScanResult;
-use crate::text::{self, TextTable};
-use crate::warning::Warning;
+use crate::text::{self, TextTable, counted};
+use crate::warning::{Warning, WarningKind};
 
 /// A heading, whether the column is shown, and a cluster's cell.
 type Column<'a> = (&'a str, bool, &'a dyn Fn(&Cluster) -> String);
 
+/// The name of the area with an id, if it has one.
+pub(crate) type Names<'a> = &'a dyn Fn(&str) -> Option<String>;
+
+/// A zone's first ids after `lead`, and under them any names.
+pub(super) fn members(lead: &str, ids: &[String], names: Names<'_>) -> String {
+    let mut lines = format!("{lead}{}", text::some_ids(ids));
+    let named = Vec::from_iter(ids.iter().map(|id| names(id).unwrap_or_else(|| id.clone())));
+    if named != ids {
+        lines += &format!("\n{}{}", " ".repeat(lead.len()), text::some_ids(&named));
+    }
+    lines
+}
+
+/// The variance of a count that expects E, under the overdispersion `phi`.
+pub(crate) fn variance(phi: f64) -> String {
+    format!("a variance of E + {phi:.4} E²")
+}
+
+/// What must follow a verdict of significance if the counts are overdispersed.
+pub(crate) fn doubt(warnings: &[Warning]) -> Option<&'static str> {
+    let mut kinds = warnings.iter().map(|warning| warning.kind);
+    kinds.any(|kind| kind == WarningKind::Overdispersion).then_some(
+        "But risk is uneven all over the map, which alone can give such clusters: see the warning.",
+    )
+}
+
 /// Days, or beyond two years, years.
 fn duration(days: f64) -> String {
     match days / 365.25 {
-        _ if days.round() == 1.0 => "1 day".into(),
-        years if years < 2.0 => format!("{days:.0} days"),
+        years if years < 2.0 => counted(days.round(), "day"),
         years if years < 1e6 => format!("{years:.1} years"),
         years => format!("{years:.1e} years"),
     }
@@ -189,7 +214,7 @@ impl fmt::Display for Span {
 /// The findings, and then any warnings. The alternate form, `{:#}`, leaves the warnings out.
 impl fmt::Display for ScanResult {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write_findings(f)?;
+        self.write_findings(f, &|_| None)?;
         write_warnings(f, &self.warnings)
     }
 }
@@ -204,12 +229,48 @@ pub(super) fn write_warnings(f: &mut fmt::Formatter<'_>, warnings: &[Warning]) -
 }
 
 impl ScanResult {
+    /// The level at which a cluster is called significant.
+    pub(crate) fn level(&self) -> f64 {
+        self.settings.data_driven.unwrap_or_default().level
+    }
+
+    /// Which clusters are significant, with any caveat on a line of its own.
+    fn verdict(&self) -> String {
+        let (level, replicates) = (self.level(), self.null.replicates());
+        let at = match self.settings.data_driven {
+            Some(_) => format!("at {level} against all sizes"),
+            None => format!("at {level}"),
+        };
+        // The p-values rise down the list.
+        let significant = self.clusters.iter().filter(|own| own.p_value <= level);
+        let subject = match significant.count() {
+            0 if self.null.stopped_after().is_none() && 1.0 / (replicates + 1) as f64 > level => {
+                let replicates = counted(replicates, "replicate");
+                return format!(
+                    "No cluster can be significant at {level} with {replicates}; run more."
+                );
+            }
+            0 => return format!("No cluster is significant {at}."),
+            1 => "Cluster 1 is".into(),
+            2 => "Clusters 1 and 2 are".into(),
+            count => format!("Clusters 1 to {count} are"),
+        };
+        let first = match self.cap_note() {
+            Some(note) => format!("Note: {note}"),
+            None => format!("{subject} significant {at}, and no other."),
+        };
+        let repeated = "That is for one analysis. If the scan is repeated, go by the recurrence.";
+        let lines = [
+            Some(first.as_str()),
+            self.settings.prospective.then_some(repeated),
+            doubt(&self.warnings),
+        ];
+        Vec::from_iter(lines.into_iter().flatten()).join("\n")
+    }
+
     /// What to say if significant clusters may be missing from the list.
     pub(crate) fn cap_note(&self) -> Option<String> {
-        let (level, count) = (
-            self.settings.data_driven.unwrap_or_default().level,
-            self.clusters.len(),
-        );
+        let (level, count) = (self.level(), self.clusters.len());
         let clusters = if count == 1 {
             "cluster is"
         } else {
@@ -220,7 +281,7 @@ impl ScanResult {
         })
     }
 
-    fn write_findings(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    pub(crate) fn write_findings(&self, f: &mut dyn Write, names: Names<'_>) -> fmt::Result {
         let settings = &self.settings;
         let kind = if settings.prospective {
             "Prospective scan"
@@ -228,17 +289,19 @@ impl ScanResult {
             "Scan"
         };
         writeln!(f, "{kind} of {} by the {}", settings.zones, settings.score)?;
-        let (areas, cases) = (self.areas, text::count(self.total_cases));
+
         let is_measured = |c: &Cluster| !c.measures.is_empty() && c.expected == c.cases;
         let noun = if self.clusters.iter().any(is_measured) {
-            "observations"
+            "observation"
         } else {
-            "cases"
+            "case"
         };
+        let areas = counted(self.areas, "area");
+        let cases = counted(text::count(self.total_cases), noun);
         let (direction, limits) = (settings.direction, settings.describe_limits());
         writeln!(
             f,
-            "{areas} areas, {cases} {noun}; {direction} clusters of up to {limits}"
+            "{areas}, {cases}; {direction} clusters of up to {limits}"
         )?;
         let is_permutation = settings.max_periods.is_some()
             && self.null.null_model() == "fixed-margins"
@@ -249,12 +312,13 @@ impl ScanResult {
             }),
             settings.overdispersion.map(|phi| {
                 format!(
-                    "Counts are weighted for overdispersion, with a variance of E + {phi:.4} E²"
+                    "Counts are weighted for overdispersion, with {}",
+                    variance(phi)
                 )
             }),
             settings
                 .min_periods
-                .map(|periods| format!("Clusters last at least {periods} periods")),
+                .map(|periods| format!("Clusters last at least {}", counted(periods, "period"))),
             settings
                 .min_relative_risk
                 .map(|risk| format!("High clusters have a relative risk of at least {risk}")),
@@ -295,11 +359,11 @@ impl ScanResult {
             let five = critical(self.critical_values.five_percent);
             let one = critical(self.critical_values.one_percent);
             writeln!(f, "\nCritical values: {five} at 0.05, {one} at 0.01")?;
+            writeln!(f, "{}", self.verdict())?;
         }
-        if let Some(note) = self.cap_note() {
-            writeln!(f, "Note: {note}")?;
-        }
-        if let Some(pointer) = self.large_cluster(str::to_owned) {
+        if let Some(pointer) =
+            self.large_cluster(|id| names(id).map_or(id.into(), |name| format!("{name} ({id})")))
+        {
             writeln!(f, "\n{pointer}")?;
         }
         if let Some(resamples) = settings.resamples {
@@ -312,7 +376,8 @@ impl ScanResult {
             let [core, half, fringe] = [0.95, 0.5, 0.05].map(often);
             writeln!(
                 f,
-                "\nAreas in a significant cluster on {resamples} redrawn maps: {core} on 95% of them or more, {half} on half, {fringe} on 5%"
+                "\nAreas in a significant cluster on {}: {core} on 95% of them or more, {half} on half, {fringe} on 5%",
+                counted(resamples, "redrawn map")
             )?;
         }
         if let Some(best) = self.gini_clusters() {
@@ -336,18 +401,14 @@ impl ScanResult {
         if self.has_unsafe_gumbel() {
             writeln!(f, "\n{FOOTNOTE}")?;
         }
-        for (number, cluster) in (1..).zip(&self.clusters) {
-            write!(f, "\nCluster {number}: {}", text::some_ids(&cluster.areas))?;
-        }
-        for (number, cluster) in (1..).zip(
-            self.gini_clusters()
-                .map_or(&[][..], |best| best.significant()),
-        ) {
-            write!(
-                f,
-                "\nGini cluster {number}: {}",
-                text::some_ids(&cluster.areas)
-            )?;
+        let gini = self
+            .gini_clusters()
+            .map_or(&[][..], |best| best.significant());
+        for (kind, clusters) in [("Cluster", &self.clusters[..]), ("Gini cluster", gini)] {
+            for (number, cluster) in (1..).zip(clusters) {
+                let lead = format!("{kind} {number}: ");
+                write!(f, "\n{}", members(&lead, &cluster.areas, names))?;
+            }
         }
         Ok(())
     }

@@ -117,6 +117,72 @@ fn scans_over_time_and_categories_say_when_and_which() {
 }
 
 #[test]
+fn text_says_which_clusters_are_significant_and_names_their_areas() {
+    let folder = Folder::with_examples();
+    let says = |line: &str, words: &[&str]| {
+        let text = folder.text(line);
+        for word in words {
+            assert!(text.contains(word), "{word:?} is not in:\n{text}");
+        }
+        text
+    };
+    let line = format!("scan {COUNTIES} --replicates 99");
+    let words = [
+        "Clusters 1 and 2 are significant at 0.05, and no other.",
+        "Cluster 2: 37007\n           Anson\n",
+        "The most marked is Halifax (37083)",
+    ];
+    says(&line, &words);
+    panel(&folder, "first", 100);
+    let line = "scan panel.csv --prospective --max-periods 1 --max-areas 1";
+    let words = [
+        "Cluster 1 is significant",
+        "go by the recurrence",
+        "1 area and 1 period\n",
+    ];
+    assert!(says(line, &words).contains("Cluster 1: first\n\n"));
+    says(
+        "scan panel.csv --replicates 1",
+        &["No cluster can be significant at 0.05 with 1 replicate;"],
+    );
+    says("scan panel.csv --temporal", &["\n1 area, 360 cases"]);
+    panel(&folder, "first", 14);
+    says("scan panel.csv", &["No cluster is significant at 0.05."]);
+}
+
+#[test]
+fn figures_show_direction_dates_and_what_lies_outside() {
+    let folder = Folder::with_examples();
+    let line = format!("scan {COUNTIES} --direction low --replicates 99");
+    let words = [
+        "fill=\"#0072b2\"><title>Forsyth: cluster",
+        "fill=\"#fff\"><title>Anson: other areas",
+    ];
+    assert!(!assert_page(&folder, &line, 4, &words).contains("No value"));
+    let line = "scan line-list.csv --line-list --coordinates north-carolina.csv --model permutation \
+                --prospective --max-periods 14 --end 2024-02-26 --replicates 19";
+    let words = [
+        ">2024-02-26</text>",
+        "<span class=\"whole\">2024-02-19</span>",
+    ];
+    assert_page(&folder, line, 5, &words);
+    let line = format!("general {COUNTIES} --tests cepp --replicates 19");
+    let page = assert_page(
+        &folder,
+        &line,
+        2,
+        &["Map-wide p", "expected, map-wide p = "],
+    );
+    assert!(!page.contains("Asymptotic p") && !page.contains("Local p"));
+    let line = format!("local {COUNTIES} --neighbours north-carolina.gal");
+    let words = [
+        "\"#b2182b\"><title>Northampton: Hot spot",
+        "\"#e4e4e4\"><title>Wake: Not significant",
+    ];
+    assert_page(&folder, &line, 3, &words);
+}
+
+#[test]
 fn a_page_says_plainly_when_nothing_is_found() {
     let folder = Folder::with_examples();
     panel(&folder, "first", 10);

@@ -126,31 +126,12 @@ fn breaks_of_ones_own_turn_from_blue_to_red_at_the_centre() {
 }
 
 #[test]
-fn named_classes_are_named_and_checked() {
-    let scale = Scale::named(["Cold", "Neither", "Hot"]).centred_on(1.0);
-    let draw = |values| {
-        Choropleth::with_gaps(&row(3), values)
-            .scale(scale.clone())
-            .draw()
-    };
-    let figure = draw([Some(2.0), Some(1.0), None]).unwrap();
-    assert_sound(&figure);
-    let fills = ["0: Hot", "1: Neither"].map(|tooltip| fill_of(&figure, tooltip));
-    assert_eq!(fills, ["#b2182b", "#e4e4e4"]);
-    assert!(figure.svg().contains(">Cold<") && figure.svg().contains(">No value<"));
-    for wrong in [3.0, -1.0, 0.5, f64::NAN] {
-        assert!(draw([None, None, Some(wrong)]).is_err());
-    }
-    assert!(Scale::named([""; 0]).check().is_err() && Scale::named(0..8).check().is_err());
-}
-
-#[test]
 fn an_outline_keeps_the_colours_and_paints_each_area_once() {
     let plain = Choropleth::new(&row(4), [1, 2, 3, 4]);
     let outlined = plain
         .clone()
         .outline("first", [1, 2])
-        .outline_of_ids("second", ["2", "3"]);
+        .outline("second", [2, 3]);
     let (before, after) = (plain.draw().unwrap(), outlined.draw().unwrap());
     assert_sound(&after);
     for tooltip in [
@@ -162,5 +143,5 @@ fn an_outline_keeps_the_colours_and_paints_each_area_once() {
         assert_eq!(fill_of(&after, tooltip), fill_of(&before, &tooltip[..3]));
     }
     assert_eq!(after.svg().matches("<title>").count(), 4);
-    assert!(plain.outline_of_ids("lost", ["9"]).draw().is_err());
+    assert!(plain.outline("lost", [9]).draw().is_err());
 }

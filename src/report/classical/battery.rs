@@ -16,6 +16,7 @@ use crate::plot::{Figure, NullHistogram, Report};
 use crate::report::words::{number, p_text};
 use crate::statistic::Outcome;
 use crate::stored::FormatVersion;
+use crate::text::{capitalised, counted};
 use crate::warning::{Warning, WarningKind};
 
 /// A test of a battery.
@@ -223,7 +224,7 @@ impl Battery {
         let mut report = Report::new(title)
             .finding(self.findings.join(" "))
             .heading("Tests")
-            .table(
+            .filled_table(
                 ["Test", "Statistic", "Monte Carlo p", "Asymptotic p"],
                 self.tests.iter().map(row),
             );
@@ -246,14 +247,17 @@ impl Battery {
             let settings: String = numbers.settings.iter().map(setting).collect();
             report = report.setting(
                 title,
-                format!("{settings}{replicates} {null_model} replicates, seed {seed}"),
+                format!(
+                    "{settings}{}, seed {seed}",
+                    counted(replicates, &format!("{null_model} replicate"))
+                ),
             );
         }
         for (warning, titles) in warnings {
             report = report.paragraph(format!("{}. {warning}", titles.join("; ")));
         }
         for (name, value) in &self.settings {
-            report = report.setting(name[..1].to_uppercase() + &name[1..], value);
+            report = report.setting(capitalised(name), value);
         }
         let histograms: Result<Vec<Figure>> = self.tests.iter().map(Finished::histogram).collect();
         Ok(report.heading("Against chance").figures(histograms?))

@@ -88,7 +88,7 @@ struct Focused<'a> {
 }
 
 impl Subject for Focused<'_> {
-    fn text(&self) -> String {
+    fn text(&self, _: &Places<'_>) -> String {
         format!(
             "{}\n{}\n",
             self.result,
@@ -349,7 +349,7 @@ impl<'a> Output<'a> {
                 None if slot == 1 => ("Score test".into(), "Normal p"),
                 None => (first.test.clone(), ""),
             };
-            let columns = 4 - usize::from(formula.is_empty());
+
             let sources = self.result.sources.iter().chain(&self.result.nearest);
             let tests =
                 sources.filter_map(|source| Some((&source.id, source.all_tests().nth(slot)?)));
@@ -361,31 +361,35 @@ impl<'a> Output<'a> {
                     p_text(test.p_value),
                     by_formula,
                 ]
-                .into_iter()
-                .take(columns)
             });
-            report = report.heading(heading).table(
-                &["Source", "Statistic", "Monte Carlo p", formula][..columns],
-                rows,
-            );
+            report = report
+                .heading(heading)
+                .filled_table(["Source", "Statistic", "Monte Carlo p", formula], rows);
             if let Some(combined) = self.combined.get(slot) {
-                report = report.paragraph(over_all_sources(combined));
+                report =
+                    report.paragraph(over_all_sources(combined, first.settings.contains_key("k")));
             }
         }
-        self.result
-            .test_warnings()
-            .iter()
-            .fold(report, Report::paragraph)
+        let cautions = self.result.test_warnings();
+        if !cautions.is_empty() {
+            report = report.heading("Cautions");
+        }
+        cautions.iter().fold(report, Report::paragraph)
     }
 }
 
-fn over_all_sources(combined: &Combined) -> String {
+fn over_all_sources(combined: &Combined, counts_exact: bool) -> String {
+    let kind = if counts_exact {
+        "an exact"
+    } else {
+        "a Monte Carlo"
+    };
     let p_value = p_text(combined.monte_carlo_bonferroni);
     let bound = format!("Allowing for the number of sources, the Monte Carlo p is {p_value}.");
     match (combined.monte_carlo_fisher, combined.count) {
         (Some(fisher), Some(count)) => format!(
-            "{bound} For Fisher's combination of them all it is {}. Taken alone, {count} reach \
-             0.05 (p = {} for so many).",
+            "{bound} For Fisher's combination of them all it is {}. Sources with {kind} p of \
+             0.05 or less: {count} (p = {} for so many).",
             p_text(fisher),
             p_text(combined.count_p_value),
         ),

@@ -18,7 +18,7 @@ use crate::report::document::Document;
 use crate::report::format::Format;
 use crate::report::places::Places;
 use crate::report::subject::{Subject, to_json};
-use crate::report::words::{number, p_text};
+use crate::report::words::{counted, number, p_text};
 use crate::study::Study;
 
 /// The share of the map in a circle whose size is not given.
@@ -255,7 +255,7 @@ impl<'a> GeneralTests<'a> {
 struct General(Battery);
 
 impl Subject for General {
-    fn text(&self) -> String {
+    fn text(&self, _: &Places<'_>) -> String {
         self.0.to_string()
     }
 
@@ -314,10 +314,13 @@ fn show_places(
     let map = circles
         .iter()
         .fold(ClusterMap::new(basemap), |map, circle| {
+            let (cases, expected) = (counted(circle.cases, "case"), number(circle.expected));
+            let p_value = circle
+                .p_value
+                .map(|p| format!(", map-wide p = {}", p_text(p)));
             let label = format!(
-                "{} cases, {} expected",
-                number(circle.cases),
-                number(circle.expected)
+                "{cases}, {expected} expected{}",
+                p_value.unwrap_or_default()
             );
             map.cluster_of_ids(label, &circle.areas)
         });
@@ -335,7 +338,7 @@ fn show_places(
         .heading(format!("{}: the most unusual places", test.title))
         .paragraph("Some places stand out on any map. Only a map-wide p-value allows for that.")
         .figure(map.draw()?)
-        .table(
+        .filled_table(
             [
                 "Cluster",
                 "Cases",

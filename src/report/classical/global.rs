@@ -155,7 +155,7 @@ impl<'a> GlobalTests<'a> {
 
     /// For Moran and Geary, shuffles the areas' values in place of spreading the cases afresh.
     #[must_use]
-    pub fn permute(mut self) -> Self {
+    pub fn permuting(mut self) -> Self {
         self.permute = true;
         self
     }
@@ -345,7 +345,7 @@ struct Global<'a> {
 }
 
 impl Subject for Global<'_> {
-    fn text(&self) -> String {
+    fn text(&self, _: &Places<'_>) -> String {
         self.battery.to_string()
     }
 

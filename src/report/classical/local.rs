@@ -108,7 +108,7 @@ struct Local {
 }
 
 impl Subject for Local {
-    fn text(&self) -> String {
+    fn text(&self, _: &Places<'_>) -> String {
         let weights = self
             .weights
             .iter()
@@ -181,7 +181,7 @@ impl Local {
             let classes = areas
                 .iter()
                 .map(|area| area.moran_p_value.map(|_| class(area)));
-            let scale = Scale::named(names.iter().copied()).centred_on((names.len() / 2) as f64);
+            let scale = Scale::named(names).centred_on((names.len() / 2) as f64);
             Choropleth::with_gaps(basemap, classes)
                 .title(title)
                 .scale(scale)

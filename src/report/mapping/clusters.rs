@@ -81,8 +81,8 @@ impl Clusters {
 
 fn label(cluster: &Cluster) -> String {
     let when = cluster.span.as_ref().map(|span| match span.periods.len() {
-        1 => format!("in {}", span.last),
-        _ => format!("{} to {}", span.first, span.last),
+        1 => format!("in {span}"),
+        _ => span.to_string(),
     });
     let risk = cluster.relative_risk;
     let parts = [

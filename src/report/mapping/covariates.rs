@@ -81,7 +81,7 @@ impl Covariates {
     }
 
     /// Adds to a model the terms of the smooth columns and of the groups.
-    pub fn extend(&self, model: Model) -> Model {
+    pub fn add_terms(&self, model: Model) -> Model {
         let terms = self
             .uses()
             .into_iter()

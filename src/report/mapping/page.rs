@@ -32,7 +32,7 @@ impl Document<'_> {
 }
 
 impl Subject for Outcome {
-    fn text(&self) -> String {
+    fn text(&self, _: &Places<'_>) -> String {
         let comparison = (self.comparison.models.len() > 1).then(|| self.comparison.to_string());
         let sensitivity = self.sensitivity.as_ref().map(ToString::to_string);
         let parts = [comparison, Some(self.fit.to_string()), sensitivity];

@@ -23,10 +23,14 @@ pub(super) fn add_areas(page: Report, wording: &Wording<'_>) -> Report {
     } = wording;
     let mut areas = AreaRisk::ranked(wording.latest());
     areas.truncate(MOST_AREAS);
-    let caption = format!(
-        "The {} areas likeliest to exceed {bound}{when}, with {coverage} intervals. The CSV result has every area.",
-        areas.len(),
-    );
+    let caption = match wording.areas > MOST_AREAS {
+        true => format!(
+            "The {MOST_AREAS} areas likeliest to exceed {bound}{when}, with {coverage} intervals. The CSV result has every area."
+        ),
+        false => format!(
+            "The areas likeliest to exceed {bound}{when} come first, with {coverage} intervals."
+        ),
+    };
     let row = |area: &AreaRisk| {
         let mut row = vec![
             wording.places.name(&area.id),
@@ -70,10 +74,11 @@ pub(super) fn add_model(mut page: Report, outcome: &Outcome, wording: &Wording<'
     if outcome.comparison.models.len() > 1 {
         page = page.paragraph(format!(
             "Lower scores are better, and differences of a few units mean little. {} This page shows the first model.",
-            outcome.comparison.ranking()
-        ));
+            outcome.comparison.ranking() ));
+        page = add(page, &outcome.comparison.table());
+    } else {
+        page = page.paragraph(format!("{}.", fit.scores()));
     }
-    page = add(page, &outcome.comparison.table());
     match &outcome.sensitivity {
         Some(table) => add(
             page.paragraph(format!("{}.", Sensitivity::CAPTION)),

@@ -65,7 +65,11 @@ impl<'a> Wording<'a> {
             true => "",
         });
         let flagged = self.latest().iter().filter(|area| area.flagged).count();
-        text += &format!("{flagged} of {areas} areas probably have a {risk} above {bound}{when}.");
+        let (areas, have) = (
+            text::counted(areas, "area"),
+            if flagged == 1 { "has" } else { "have" },
+        );
+        text += &format!("{flagged} of {areas} probably {have} a {risk} above {bound}{when}.");
         if let Some(area) = self
             .latest()
             .iter()
@@ -80,7 +84,8 @@ impl<'a> Wording<'a> {
         }
         if !fit.trends.is_empty() {
             let (rising, falling) = fit.rising_and_falling();
-            text += &format!(" It is probably rising in {rising} areas and falling in {falling}.");
+            let rising = text::counted(rising, "area");
+            text += &format!(" It is probably rising in {rising} and falling in {falling}.");
         }
         text + " “Probably” means a posterior probability above 0.8."
     }

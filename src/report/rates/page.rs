@@ -9,6 +9,13 @@ use crate::report::words::{counted, number, percent, rough};
 
 pub(super) fn page(outcome: &Outcome, places: &Places<'_>) -> Result<Report> {
     let (header, rows) = outcome.lines(|id| places.name(id));
+    let header = header.into_iter().map(|name| {
+        if name == "Population" {
+            size(outcome)
+        } else {
+            name
+        }
+    });
     let title = match outcome.per {
         Some(_) => "Rates and standardised ratios",
         None => "Standardised ratios",
@@ -72,6 +79,14 @@ pub(super) fn page(outcome: &Outcome, places: &Places<'_>) -> Result<Report> {
         ))
 }
 
+/// What the population is, once any periods are added up.
+fn size(outcome: &Outcome) -> &'static str {
+    match outcome.time_unit {
+        Some(_) => "Person-time",
+        None => "Population",
+    }
+}
+
 fn finding(outcome: &Outcome, places: &Places<'_>) -> String {
     let (overall, coverage) = (&outcome.overall, percent(outcome.coverage));
     let (cases, areas) = (
@@ -94,7 +109,7 @@ fn finding(outcome: &Outcome, places: &Places<'_>) -> String {
     let above = ratios().filter(|(_, smr)| smr.lower > 1.0).count();
     let below = ratios().filter(|(_, smr)| smr.upper < 1.0).count();
     text += &format!(
-        ". The {coverage} interval of the SMR is wholly above 1 in {} and wholly below in {below}; \
+        ". In {} the {coverage} interval of the SMR is wholly above 1, and in {below} wholly below; \
          chance alone would put up to about {:.1} on each side.",
         counted(above as f64, "area"),
         ratios().count() as f64 * (1.0 - outcome.coverage) / 2.0
@@ -118,11 +133,8 @@ fn funnels(outcome: &Outcome, places: &Places<'_>) -> Result<Vec<Figure>> {
     {
         let people = column(|area| area.population.unwrap_or(0.0));
         let funnel = Funnel::rates(column(|area| area.cases), people).per(per);
-        let size = match outcome.time_unit {
-            Some(_) => "Person-time",
-            None => "Population",
-        };
-        funnels.push(funnel.labels(size, format!("Cases {unit}")));
+
+        funnels.push(funnel.labels(size(outcome), format!("Cases {unit}")));
     }
     let is_adjusted = outcome.strata.len() > 1 || outcome.files[1].is_some();
     if (funnels.is_empty() || is_adjusted) && outcome.overall.expected > 0.0 {

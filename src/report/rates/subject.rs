@@ -22,7 +22,7 @@ struct Dated<'a> {
 }
 
 impl Subject for Outcome {
-    fn text(&self) -> String {
+    fn text(&self, _: &Places<'_>) -> String {
         self.to_string()
     }
 

@@ -5,8 +5,8 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::rates::{AreaRatio, Estimate, RatesResult, SmrResult, Standard};
-use crate::report::words::{cell, number, percent};
-use crate::text::TextTable;
+use crate::report::words::{aligned, cell, number, percent};
+
 use crate::warning::Warning;
 
 /// What one table of counts gives.
@@ -237,10 +237,4 @@ impl fmt::Display for Outcome {
         }
         Ok(())
     }
-}
-
-fn aligned((header, rows): (Vec<&str>, Vec<Vec<String>>)) -> TextTable {
-    let mut table = TextTable::new(header);
-    rows.into_iter().for_each(|row| table.row(row));
-    table
 }

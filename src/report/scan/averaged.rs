@@ -26,7 +26,7 @@ impl<'a> Document<'a> {
 }
 
 impl Subject for &AveragedResult {
-    fn text(&self) -> String {
+    fn text(&self, _: &Places<'_>) -> String {
         format!("{self:#}")
     }
 

@@ -5,25 +5,23 @@ use crate::Result;
 use crate::plot::{Choropleth, Report, Scale};
 use crate::report::places::Places;
 use crate::report::words::counted;
-use crate::scan::ScanResult;
+use crate::scan::{Cluster, ScanResult};
 
 pub(super) fn add(mut page: Report, result: &ScanResult, places: &Places<'_>) -> Result<Report> {
     let Some(basemap) = places.basemap()?.filter(|_| !is_temporal(result)) else {
         return Ok(page);
     };
     let mut ratios: Vec<(&String, f64)> = Vec::new();
-    for cluster in notable(result)
-        .iter()
-        .rev()
-        .filter(|own| own.areas.len() > 1)
-    {
+    for cluster in notable(result).iter().rev() {
         let areas = cluster.areas.iter().zip(cluster.area_ratios());
         ratios.extend(areas.filter_map(|(id, ratio)| Some((id, ratio?))));
     }
-    if !ratios.is_empty() {
+    let has_inside = |own: &Cluster| own.area_cases.len() > 1;
+    if !ratios.is_empty() && notable(result).iter().any(has_inside) {
         let map = Choropleth::with_gaps(&basemap, basemap.by_id(ratios.iter().copied()))
             .title("Each area's own ratio, inside the clusters")
             .label("Observed over expected")
+            .blank_gaps("Other areas")
             .scale(places.scale(Scale::ratio(ratios.iter().map(|own| own.1))));
         page = page.heading("Inside the clusters").figure(map.draw()?).paragraph(
             "A cluster can hold areas of ordinary risk, and hide one of far higher. The ratio of a \

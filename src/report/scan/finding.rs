@@ -1,6 +1,7 @@
 //! What a scan found, in plain sentences.
 
 use crate::inference::Decision;
+use crate::scan::display::doubt;
 use crate::scan::{CategoryCount, Cluster, ScanResult, Span};
 
 use super::phrases::{
@@ -8,7 +9,6 @@ use super::phrases::{
 };
 use crate::report::places::Places;
 use crate::report::words::{LEVEL, cell, counted, percent, rough};
-use crate::warning::WarningKind;
 
 pub(super) fn finding(result: &ScanResult, places: &Places<'_>, level: f64) -> String {
     let Some(best) = result.clusters.first() else {
@@ -43,7 +43,10 @@ pub(super) fn finding(result: &ScanResult, places: &Places<'_>, level: f64) -> S
     };
     let extent = match (&best.span, result.areas) {
         (Some(span), 1) => format!("spans {}", periods(span)),
-        (Some(span), _) => format!("covers {place} in {}", periods(span)),
+        (Some(span), _) if span.periods.len() == 1 => {
+            format!("covers {place} in {}", periods(span))
+        }
+        (Some(span), _) => format!("covers {place} during {}", periods(span)),
         (None, _) => format!("covers {place}"),
     };
     let risk = best
@@ -77,16 +80,8 @@ pub(super) fn finding(result: &ScanResult, places: &Places<'_>, level: f64) -> S
         .is_tested()
         .then(|| format!(" ({}{tail})", p_equals(best.p_value)));
     let [risk, p_value, alarms] = [risk, p_value, alarms].map(Option::unwrap_or_default);
-    let is_uneven = result
-        .warnings
-        .iter()
-        .any(|own| own.kind == WarningKind::Overdispersion);
-    let doubt = match is_uneven && best.p_value <= LEVEL {
-        true => {
-            " But risk is uneven all over the map, which alone can give such clusters: see the warning."
-        }
-        false => "",
-    };
+    let doubt = doubt(&result.warnings).filter(|_| best.p_value <= LEVEL);
+    let doubt = doubt.map_or(String::new(), |doubt| format!(" {doubt}"));
     format!(
         "{opening} {extent}, with {}{risk}{p_value}.{alarms}{doubt}",
         counts(best)

@@ -132,8 +132,12 @@ impl Scanned<'_> {
 }
 
 impl Subject for Scanned<'_> {
-    fn text(&self) -> String {
-        let findings = format!("{:#}", self.result);
+    fn text(&self, places: &Places<'_>) -> String {
+        let mut findings = String::new();
+        // Writing to a string cannot fail.
+        let _ = self
+            .result
+            .write_findings(&mut findings, &|id| places.own_name(id));
         format!(
             "{}\n{}",
             findings.trim_end(),

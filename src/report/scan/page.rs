@@ -3,12 +3,13 @@
 use crate::Result;
 
 use crate::plot::{Basemap, ClusterMap, CriticalBySize, Figure, NullHistogram, Report};
+use crate::scan::display::variance;
 use crate::scan::{CategoryCount, Cluster, ScanResult, Secondary};
 use crate::zone::{Direction, Ties};
 
 use super::phrases::{
-    add_lists, add_simulation, is_measured, is_significant_for_size, is_temporal, largest_share,
-    level, notable,
+    add_lists, add_simulation, is_low, is_measured, is_significant_for_size, is_temporal,
+    largest_share, notable,
 };
 use super::{extent, finding, series, tables};
 use crate::report::places::Places;
@@ -19,7 +20,7 @@ pub(super) fn page(
     over_time: &[Vec<CategoryCount>],
     places: &Places<'_>,
 ) -> Result<Report> {
-    let level = level(result);
+    let level = result.level();
     let mut page = Report::new(title(result)).finding(finding::finding(result, places, level));
     if let Some(best) = result.clusters.first() {
         page = finding::by_size(result)
@@ -31,7 +32,7 @@ pub(super) fn page(
             page = places.with_maps(page, |page, basemap| add_map(page, result, basemap, level))?;
         }
         page = tables::add_clusters(page.heading("Clusters"), result, &result.clusters, places);
-        page = tables::add_parts(tables::add_notes(page, result), result);
+        page = tables::add_parts(tables::add_notes(page, result, places)?, result);
         page = extent::add(page, result, places)?;
         page = add_gini(series::add_charts(page, result, over_time)?, result, places)?;
         if result.is_tested() {
@@ -92,7 +93,7 @@ fn cluster_map(
                 &cluster.areas,
             )
         });
-    map.title(title).draw()
+    map.low(clusters.iter().map(is_low)).title(title).draw()
 }
 
 fn add_map(page: Report, result: &ScanResult, basemap: &Basemap, level: f64) -> Result<Report> {
@@ -229,10 +230,11 @@ fn add_settings(page: Report, result: &ScanResult) -> Report {
         let pooled = if by_size.pooled { ", sizes pooled" } else { "" };
         let budget = by_size
             .budget
-            .map(|most| format!(", a budget of {most} replicates"));
-        let (level, least) = (by_size.level, by_size.min_replicates);
+            .map(|most| format!(", a budget of {}", counted(most as f64, "replicate")));
+        let level = by_size.level;
+        let least = counted(by_size.min_replicates as f64, "replicate");
         format!(
-            "level {level}, at least {least} replicates of a size{pooled}{}",
+            "level {level}, at least {least} of a size{pooled}{}",
             budget.unwrap_or_default()
         )
     });
@@ -299,7 +301,7 @@ fn add_settings(page: Report, result: &ScanResult) -> Report {
             "Overdispersion",
             settings
                 .overdispersion
-                .map(|phi| format!("allowed for, with a variance of E + {phi:.4} E²")),
+                .map(|phi| format!("allowed for, with {}", variance(phi))),
         ),
         (
             "Variance over the model's",

@@ -33,8 +33,11 @@ fn zones(result: &ParetoResult) -> impl Iterator<Item = Value> {
 }
 
 impl Subject for &ParetoResult {
-    fn text(&self) -> String {
-        format!("{self:#}")
+    fn text(&self, places: &Places<'_>) -> String {
+        let mut findings = String::new();
+        // Writing to a string cannot fail.
+        let _ = self.write_findings(&mut findings, &|id| places.own_name(id));
+        findings
     }
 
     fn json(&self) -> Result<Value> {

@@ -1,8 +1,8 @@
 //! The page of a multi-objective scan.
 
+use crate::Result;
 use crate::plot::{Basemap, ClusterMap, ParetoFront, Report};
-use crate::scan::{ParetoPoint, ParetoResult};
-use crate::{Result, WarningKind};
+use crate::scan::{ParetoPoint, ParetoResult, display};
 
 use super::phrases::{add_lists, add_simulation, excess, fitted_p, largest_share, p_equals};
 use super::tables::risk;
@@ -57,7 +57,7 @@ pub(super) fn page(result: &ParetoResult, places: &Places<'_>) -> Result<Report>
     if let Some(phi) = settings.overdispersion {
         page = page.setting(
             "Overdispersion",
-            format!("allowed for, with a variance of E + {phi:.4} E²"),
+            format!("allowed for, with {}", display::variance(phi)),
         );
     }
     let page = page
@@ -106,16 +106,8 @@ fn finding(result: &ParetoResult, places: &Places<'_>) -> String {
         ),
         false => String::new(),
     };
-    let uneven = match result
-        .warnings
-        .iter()
-        .any(|own| own.kind == WarningKind::Overdispersion)
-    {
-        true => {
-            " But risk is uneven all over the map, which alone can give such clusters: see the warning."
-        }
-        false => "",
-    };
+    let uneven =
+        display::doubt(&result.warnings).map_or(String::new(), |doubt| format!(" {doubt}"));
     format!(
         "The map has a cluster that is unlikely to be chance (map-wide {p_value}). Its best outline, {described}.{doubt}{uneven}"
     )

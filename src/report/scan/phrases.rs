@@ -3,7 +3,7 @@
 use crate::inference::{NullDistribution, Verdict};
 use crate::plot::Report;
 use crate::report::places::Places;
-use crate::report::words::{LEVEL, counted, p_text, percent, rough};
+use crate::report::words::{counted, p_text, percent, rough};
 use crate::scan::{Cluster, ScanResult};
 use crate::statistic::Outcome;
 use crate::study::Baseline;
@@ -11,13 +11,6 @@ use crate::study::Baseline;
 /// A scan of time alone takes the whole map as one area.
 pub(super) fn is_temporal(result: &ScanResult) -> bool {
     result.areas == 1 && result.settings.max_periods.is_some()
-}
-
-pub(super) fn level(result: &ScanResult) -> f64 {
-    result
-        .settings
-        .data_driven
-        .map_or(LEVEL, |settings| settings.level)
 }
 
 pub(super) fn is_significant_for_size(cluster: &Cluster) -> bool {
@@ -28,7 +21,7 @@ pub(super) fn is_significant_for_size(cluster: &Cluster) -> bool {
 
 /// The clusters down to the last that is significant in either way, or else the first alone.
 pub(super) fn notable(result: &ScanResult) -> &[Cluster] {
-    let is_notable = |own: &Cluster| own.p_value <= level(result) || is_significant_for_size(own);
+    let is_notable = |own: &Cluster| own.p_value <= result.level() || is_significant_for_size(own);
     let last = result.clusters.iter().rposition(is_notable);
     result
         .clusters
@@ -41,6 +34,14 @@ pub(super) fn is_measured(cluster: &Cluster) -> bool {
     !cluster.measures.is_empty()
         && cluster.relative_risk.is_none()
         && cluster.expected == cluster.cases
+}
+
+/// Whether it has fewer cases than expected, or lower measurements than the rest.
+pub(super) fn is_low(cluster: &Cluster) -> bool {
+    match cluster.measures.first().filter(|_| is_measured(cluster)) {
+        Some(mean) => mean.inside < mean.outside,
+        None => cluster.categories.is_empty() && cluster.cases < cluster.expected,
+    }
 }
 
 /// A recurrence interval in days or years, or without dates in periods.

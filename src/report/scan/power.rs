@@ -10,10 +10,10 @@ use crate::report::document::Document;
 use crate::report::format::Format;
 use crate::report::places::Places;
 use crate::report::subject::{RowsAt, Subject};
-use crate::report::words::{counted, number, percent, rough};
+use crate::report::words::{aligned, counted, number, percent, rough};
 use crate::scan::PowerResult;
 use crate::study::Study;
-use crate::text::{self, TextTable};
+use crate::text;
 
 const MEANING: &str = "Power is the share of the maps on which the test is significant. Its \
     standard error leaves out that of the replicates, which all the maps share.";
@@ -132,11 +132,9 @@ impl Studies<'_> {
 }
 
 impl Subject for Studies<'_> {
-    fn text(&self) -> String {
+    fn text(&self, _: &Places<'_>) -> String {
         let line = |(name, value): (&str, String)| format!("{name}: {value}\n");
-        let (header, rows) = self.lines();
-        let mut table = TextTable::new(header);
-        rows.into_iter().for_each(|row| table.row(row));
+        let table = aligned(self.lines());
         format!("{}\n{table}", self.settings().map(line).concat())
     }
 

@@ -1,5 +1,7 @@
 //! The tables on the page of a scan.
 
+use crate::error::Result;
+use crate::geography::CoordinateSystem;
 use crate::inference::Decision;
 use crate::null::OverallRate;
 use crate::plot::Report;
@@ -96,7 +98,10 @@ pub(super) fn add_clusters(
 }
 
 /// How to read those columns that the table has.
-pub(super) fn add_notes(page: Report, result: &ScanResult) -> Report {
+pub(super) fn add_notes(page: Report, result: &ScanResult, places: &Places<'_>) -> Result<Report> {
+    let is_planar = places
+        .basemap()?
+        .is_some_and(|map| map.system() == CoordinateSystem::Planar);
     let has_risk = result
         .clusters
         .iter()
@@ -139,15 +144,16 @@ pub(super) fn add_notes(page: Report, result: &ScanResult) -> Report {
              needs no approximation, and has its standard error beside it.",
         ),
         (
-            result.settings.has_coordinates(),
+            result.settings.has_coordinates() && !is_planar && !is_temporal(result),
             "Distances between longitudes and latitudes are in kilometres.",
         ),
-        (result.has_unsafe_gumbel(), FOOTNOTE),
     ];
     let shown = notes
         .into_iter()
         .filter_map(|(is_shown, note)| is_shown.then_some(note));
-    page.paragraph(Vec::from_iter(shown).join(" "))
+    let page = page.paragraph(Vec::from_iter(shown).join(" "));
+    let footnote = result.has_unsafe_gumbel().then_some(FOOTNOTE);
+    Ok(footnote.into_iter().fold(page, Report::paragraph))
 }
 
 pub(super) fn risk(relative_risk: Option<f64>) -> String {

@@ -17,7 +17,7 @@ use crate::warning::{Warning, WarningKind};
 
 impl<'a> Document<'a> {
     /// Empirical Bayes risks.
-    pub fn risks(result: &'a EmpiricalBayesResult) -> Self {
+    pub fn empirical_bayes(result: &'a EmpiricalBayesResult) -> Self {
         Self::new(result)
     }
 
@@ -40,7 +40,7 @@ impl<'a> Document<'a> {
 }
 
 impl Subject for &EmpiricalBayesResult {
-    fn text(&self) -> String {
+    fn text(&self, _: &Places<'_>) -> String {
         self.to_string()
     }
 
@@ -69,7 +69,7 @@ impl Subject for &EmpiricalBayesResult {
 }
 
 impl Subject for Outcome<'_> {
-    fn text(&self) -> String {
+    fn text(&self, _: &Places<'_>) -> String {
         format!("Values: {}\n{}", self.quantity, self.result)
     }
 

@@ -1,11 +1,11 @@
 //! A front in a few lines, with its best zone first.
 
-use std::fmt;
+use std::fmt::{self, Write};
 
 use super::point::ParetoPoint;
 use super::result::ParetoResult;
-use crate::scan::display::write_warnings;
-use crate::text::{self, TextTable};
+use crate::scan::display::{Names, members, variance, write_warnings};
+use crate::text::{self, TextTable, counted};
 
 /// The most zones in the table. A front may have hundreds, which differ by an area or two.
 const MOST_ROWS: usize = 6;
@@ -13,7 +13,7 @@ const MOST_ROWS: usize = 6;
 /// The findings, and then any warnings. The alternate form, `{:#}`, leaves the warnings out.
 impl fmt::Display for ParetoResult {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write_findings(f)?;
+        self.write_findings(f, &|_| None)?;
         write_warnings(f, &self.warnings)
     }
 }
@@ -45,14 +45,14 @@ impl ParetoResult {
         zones
     }
 
-    fn write_findings(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    pub(crate) fn write_findings(&self, f: &mut dyn Write, names: Names<'_>) -> fmt::Result {
         let settings = &self.settings;
         let kind = if settings.prospective {
             "Prospective multi"
         } else {
             "Multi"
         };
-        let fractions = format!("{} fractions", settings.fractions.len());
+        let fractions = counted(settings.fractions.len(), "fraction");
         let zones = settings.zones.as_ref().unwrap_or(&fractions);
         let share = text::percent(settings.max_population);
         write!(
@@ -60,12 +60,13 @@ impl ParetoResult {
             "{kind}-objective scan: {zones}, zones of up to {share} of the baseline"
         )?;
         if let Some(periods) = settings.max_periods {
-            write!(f, " and {periods} periods")?;
+            write!(f, " and {}", counted(periods, "period"))?;
         }
         if let Some(phi) = settings.overdispersion {
             write!(
                 f,
-                "\nCounts are weighted for overdispersion, with a variance of E + {phi:.4} E²"
+                "\nCounts are weighted for overdispersion, with {}",
+                variance(phi)
             )?;
         }
         writeln!(f, "\n{}\n", self.null)?;
@@ -76,13 +77,13 @@ impl ParetoResult {
         writeln!(f, "Map-wide p = {}\n", text::p_value(self.p_value))?;
         writeln!(
             f,
-            "Best zone: number {}, {}, with {} cases where {:.2} were expected",
+            "Best zone: number {}, {}, with {} where {:.2} were expected",
             best + 1,
             zone.extent(),
-            text::count(zone.cases),
+            counted(text::count(zone.cases), "case"),
             zone.expected
         )?;
-        writeln!(f, "  {}\n", text::some_ids(&zone.areas))?;
+        writeln!(f, "{}\n", members("  ", &zone.areas, names))?;
         let rows = self.highlights(1.0, MOST_ROWS);
         writeln!(f, "{}", self.table(&rows))?;
         match self.front.len() {
@@ -145,9 +146,6 @@ impl ParetoPoint {
     }
 
     pub(crate) fn dates(&self) -> Option<String> {
-        self.span.as_ref().map(|span| match span.periods.len() {
-            1 => span.first.clone(),
-            _ => format!("{} to {}", span.first, span.last),
-        })
+        self.span.as_ref().map(ToString::to_string)
     }
 }

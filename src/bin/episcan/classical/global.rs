@@ -103,7 +103,7 @@ pub fn run(args: &Args) -> Result<()> {
             tests.weights(weighting.name(), weights)
         })
         .when(args.row_standardise, GlobalTests::row_standardise)
-        .when(args.permute, GlobalTests::permute)
+        .when(args.permute, GlobalTests::permuting)
         .with(args.scale, GlobalTests::scale)
         .scales(&args.scales)
         .when(args.chance.overdispersed, GlobalTests::overdispersed);

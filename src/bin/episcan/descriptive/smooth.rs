@@ -121,9 +121,10 @@ pub fn run(args: &Args) -> Result<()> {
             Method::LocalCentred => EmpiricalBayes::local_centred(&study, &graph()?).run(),
             _ => EmpiricalBayes::poisson_gamma(&study).run(),
         }?;
-        return args
-            .run
-            .show(args.breaks.on(Document::risks(&result).data(&data)));
+        return args.run.show(
+            args.breaks
+                .on(Document::empirical_bayes(&result).data(&data)),
+        );
     }
     let quantity = match (args.value.clone(), args.weight.clone()) {
         (Some(value), weight) => Quantity::Column { value, weight },

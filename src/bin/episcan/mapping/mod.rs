@@ -166,19 +166,23 @@ pub fn run(Command::Map(args): Command) -> Result<()> {
     let models = args
         .models
         .build(observations.periods(), design.is_negative_binomial())?;
-    let mut map = DiseaseMap::new(models.iter().map(|model| covariates.extend(model.clone())))
-        .rows(args.rows.into())
-        .with(
-            args.predict
-                .as_ref()
-                .map(|path| data.points(path))
-                .transpose()?,
-            DiseaseMap::predict_at,
-        )
-        .with(
-            args.sensitivity.then(Sensitivity::usual_priors),
-            DiseaseMap::sensitivity,
-        );
+    let mut map = DiseaseMap::new(
+        models
+            .iter()
+            .map(|model| covariates.add_terms(model.clone())),
+    )
+    .rows(args.rows.into())
+    .with(
+        args.predict
+            .as_ref()
+            .map(|path| data.points(path))
+            .transpose()?,
+        DiseaseMap::predict_at,
+    )
+    .with(
+        args.sensitivity.then(Sensitivity::usual_priors),
+        DiseaseMap::sensitivity,
+    );
     if let Some(path) = &args.outline {
         map = map.outline(&saved_scan(path, run)?);
     }
