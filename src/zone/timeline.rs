@@ -29,6 +29,11 @@ pub(crate) struct Timeline {
 }
 
 impl Timeline {
+    /// The most planes that a window is made of.
+    pub(crate) fn planes_in_window(&self) -> f64 {
+        1.0 + f64::from(self.windows.iter().any(|window| window.minus.is_some()))
+    }
+
     pub(crate) fn new(
         periods: usize,
         lengths: RangeInclusive<usize>,

@@ -3,7 +3,7 @@
 use super::screen::Screen;
 use crate::error::Result;
 use crate::scan::outcome::ScanOutcome;
-use crate::zone::Window;
+use crate::zone::{Map, Planes, Window};
 
 /// What tells a block's replicates apart, besides their rows.
 #[derive(Debug, Default)]
@@ -14,10 +14,14 @@ pub(super) struct Replicates {
     totals: Vec<f64>,
     /// Lane by lane, how far each part's rate is above that of the bounds.
     shifts: Vec<f64>,
+    /// Each lane's map, if the kernel keeps them.
+    maps: Vec<Planes>,
 }
 
 impl Replicates {
-    pub(super) fn push(&mut self, screen: &Screen<'_>, number: usize, totals: &[f64]) {
+    pub(super) fn push(&mut self, screen: &Screen<'_>, number: usize, map: &Map, keeps_map: bool) {
+        let totals = &map.totals;
+        self.maps.extend(keeps_map.then(|| map.planes.clone()));
         self.numbers.push(number);
         self.totals
             .extend(&totals[..screen.search.scorer.layout.sums]);
@@ -62,6 +66,12 @@ impl<'a> Lanes<'a> {
     #[inline]
     pub(super) fn shift(&self, lane: usize, part: usize) -> f64 {
         self.replicates.shifts[lane.min(self.best.len() - 1) * self.screen.parts.len() + part]
+    }
+
+    /// A lane's map, if the kernel keeps them.
+    #[inline]
+    pub(super) fn map(&self, lane: usize) -> Option<&'a Planes> {
+        self.replicates.maps.get(lane)
     }
 
     /// Sets the weight of the zones to come, and says whether that changed the levels.

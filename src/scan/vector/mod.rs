@@ -15,11 +15,14 @@
 //! | table | a block's maps, with a row of lanes for each area | [`table`] |
 //! | plan | the areas that some centres add, in order, cut into strides | [`plan`] |
 //! | stride | up to eight additions, which share one bound and one comparison | |
+//! | offset | an area's scaled expectation, rounded, which its rows leave out to stay small | [`track`] |
+//! | drift | a zone's offsets less its scaled expectation | [`track`] |
+//! | tilt | what a lane's own total changes in the whole map's excess | |
 //! | program | the bound of each stride of a plan, during one window | [`counts`], [`sums`] |
 //!
 //! A [`pass`] takes each window as a spatial scan of its own, so that one window's rows stay in
 //! the cache. It has two kernels. [`counts`] holds one stream of whole counts in 16 bits, and is
-//! the faster. [`sums`] holds anything, in floating point.
+//! the faster. [`sums`] holds anything, rounded if need be.
 
 mod bounds;
 mod counts;
@@ -28,17 +31,20 @@ mod lanes;
 mod levels;
 mod parts;
 mod pass;
+mod pilot;
 mod plan;
 mod screen;
 mod sums;
 mod table;
 #[cfg(test)]
 mod tests;
+mod track;
 
 use self::counts::Counts;
 use self::parts::Part;
 use self::pass::{Pass, Refusal};
-use self::screen::{Pilot, Screen};
+use self::pilot::Pilot;
+use self::screen::Screen;
 use self::sums::Sums;
 use super::outcome::ScanOutcome;
 use super::search::Search;
@@ -78,7 +84,7 @@ pub(super) fn evaluate(
             screen: &screen,
             batch,
             steps,
-            share: f64::from(is_first),
+            is_first,
         };
         for (replicate, outcome) in narrowest(&pass, &pending)? {
             outcomes[replicate] = Some(outcome);
@@ -108,8 +114,8 @@ fn narrowest(pass: &Pass<'_>, replicates: &[usize]) -> Result<Vec<(usize, ScanOu
     let outcomes = in_counts(1.0)
         // Overdispersed counts have heavier tails than the first headroom allows for.
         .or_else(|refusal| refusal.or_try(|| in_counts(8.0)))
-        .or_else(|refusal| refusal.or_try(|| pass.run(&Sums::<f32>::new(screen), replicates)))
-        .or_else(|refusal| refusal.or_try(|| pass.run(&Sums::<f64>::new(screen), replicates)));
+        .or_else(|refusal| refusal.or_try(|| pass.run(&Sums::<i16>::new(screen)?, replicates)))
+        .or_else(|refusal| refusal.or_try(|| pass.run(&Sums::<i32>::new(screen)?, replicates)));
     match outcomes {
         Ok(outcomes) => Ok(outcomes),
         Err(Refusal::TooNarrow) => Ok(Vec::new()),

@@ -63,8 +63,13 @@ pub(super) trait Kernel<const LANES: usize>: Sync {
     /// strides pass in vain; with less, many steps go singly.
     fn growth(&self) -> f64;
 
-    /// Writes a map's numbers as a lane holds them.
-    fn convert(&self, map: &Map, lane: &mut [Self::Lane]) -> Result<(), Refusal>;
+    /// Whether the rows are rounded, so that the lanes need their maps too.
+    fn keeps_maps(&self) -> bool {
+        false
+    }
+
+    /// Writes a map's numbers as a lane holds them. False if they do not fit.
+    fn convert(&self, map: &Map, lane: &mut [Self::Lane]) -> bool;
 
     fn compile(
         &self,
@@ -119,8 +124,8 @@ pub(super) struct Pass<'a> {
     pub(super) batch: &'a Batch<'a>,
     /// About how many additions walk all the zones of one window.
     pub(super) steps: f64,
-    /// The pass's share of the batch's work.
-    pub(super) share: f64,
+    /// The first pass counts as all the batch's work. The second takes the few replicates it leaves.
+    pub(super) is_first: bool,
 }
 
 impl Pass<'_> {
@@ -132,7 +137,9 @@ impl Pass<'_> {
     ) -> Result<Vec<(usize, ScanOutcome)>, Refusal> {
         let planes = self.screen.search.timeline().planes.len();
         let bytes = planes * self.window_rows() * size_of::<Row<K::Lane, LANES>>();
-        crate::memory::require("the scan", bytes as f64, "use fewer areas or periods")?;
+        let maps = planes * self.window_rows() * size_of::<[f64; LANES]>();
+        let held = bytes + maps * usize::from(kernel.keeps_maps());
+        crate::memory::require("the scan", held as f64, "use fewer areas or periods")?;
         let budget = if self.steps <= KEPT_STEPS {
             TABLE_BYTES
         } else {
@@ -141,7 +148,7 @@ impl Pass<'_> {
         // Sixteen blocks make compiling a fifth of the work, and 64 a twentieth.
         let most_blocks = (CACHED_BYTES / bytes)
             .clamp(16 * 64 / LANES, 64 * 64 / LANES)
-            .min(budget / bytes)
+            .min(budget / held)
             .max(1);
         let blocks = replicates.len().div_ceil(LANES);
         let group = blocks.div_ceil(blocks.div_ceil(most_blocks)) * LANES;
@@ -155,7 +162,8 @@ impl Pass<'_> {
                 self.draw(kernel, table, blocks[block])
             })?;
             let chunks = self.chunks(self.window_rows() * size_of::<Row<K::Lane, LANES>>());
-            let share = self.share * group.len() as f64 / (replicates.len() * chunks.len()) as f64;
+            let share = f64::from(self.is_first) * group.len() as f64
+                / (replicates.len() * chunks.len()) as f64;
             self.tasks(chunks.len(), |chunk| {
                 let mut scratch = lock(&spare_scratch).pop().unwrap_or_default();
                 self.scan(kernel, &chunks[chunk], &blocks, &mut scratch, share)?;
@@ -199,13 +207,19 @@ impl Pass<'_> {
         let (mut drawer, mut replicates, mut empty) =
             (Drawer::new(search), Replicates::default(), Vec::new());
         let mut filler = table.filler(search.timeline().planes.len() * self.window_rows());
+        // A few maps that do not fit can wait for the next pass, whose pilots they will be.
+        let mut spared: usize = if self.is_first { numbers.len() / 16 } else { 0 };
         for &number in numbers {
             let map = drawer.draw(self.batch, number)?;
             if search.scorer.admits_none(&map.totals) {
                 empty.push(number);
             } else if screen.covers(&map.totals) {
-                filler.push(|lane| kernel.convert(map, lane))?;
-                replicates.push(screen, number, &map.totals);
+                if filler.push(|lane| kernel.convert(map, lane)) {
+                    replicates.push(screen, number, map, kernel.keeps_maps());
+                } else {
+                    let refused = Refusal::TooNarrow;
+                    spared = spared.checked_sub(1).ok_or(refused)?;
+                }
             }
         }
         filler.finish();

@@ -175,6 +175,19 @@ impl Plan {
         self.strides += 1;
     }
 
+    /// The areas of the zone that a branching `step` reaches, in the order that they were added.
+    pub(super) fn branch_to<'z>(&self, step: usize, zone: &'z mut Vec<u32>) -> &'z [u32] {
+        zone.clear();
+        // A step starts from the last zone before it that has one area fewer.
+        let mut earlier = (0..=step).rev();
+        for depth in (0..=self.depths[step]).rev() {
+            let found = earlier.find(|&step| self.depths[step] == depth);
+            zone.extend(found.map(|step| self.areas[step]));
+        }
+        zone.reverse();
+        zone
+    }
+
     /// Follows the plan with some sums that are the same in every lane. `take` gets each stride's
     /// place in the program and its first step, its areas, and the sums before it to add them to.
     #[inline(always)]

@@ -3,32 +3,57 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use crate::zone::Window;
+use crate::zone::{Window, rounded};
 
 /// A number that a lane holds.
 pub(super) trait Lane: Copy + Default + Send + Sync + 'static {
+    fn of(value: i64) -> Self;
+
     fn minus(self, other: Self) -> Self;
 }
 
 impl Lane for i16 {
+    #[inline(always)]
+    fn of(value: i64) -> Self {
+        value as Self
+    }
+
     #[inline(always)]
     fn minus(self, other: Self) -> Self {
         self.wrapping_sub(other)
     }
 }
 
-impl Lane for f32 {
+impl Lane for i32 {
+    #[inline(always)]
+    fn of(value: i64) -> Self {
+        value as Self
+    }
+
     #[inline(always)]
     fn minus(self, other: Self) -> Self {
-        self - other
+        self.wrapping_sub(other)
     }
 }
 
-impl Lane for f64 {
-    #[inline(always)]
-    fn minus(self, other: Self) -> Self {
-        self - other
-    }
+/// Writes `first * factors[0] - second * factors[1]`, rounded. False if some is `most` or more.
+pub(super) fn write_lane<L: Lane>(
+    simd: Level,
+    lane: &mut [L],
+    [first, second]: [&[f64]; 2],
+    factors: [f64; 2],
+    most: f64,
+) -> bool {
+    dispatch!(simd, _ => {
+        // The loop has no branch, so that it becomes vector code.
+        let (mut faults, factors, most) = (0i64, factors, most);
+        for ((lane, first), second) in lane.iter_mut().zip(first).zip(second) {
+            let value = first * factors[0] - second * factors[1];
+            faults |= i64::from(value.abs() >= most);
+            *lane = L::of(rounded(value));
+        }
+        faults == 0
+    })
 }
 
 /// One number for each replicate of a block, on cache lines of its own.
@@ -36,7 +61,7 @@ impl Lane for f64 {
 #[repr(align(64))]
 pub(super) struct Row<L, const LANES: usize>(pub(super) [L; LANES]);
 
-impl<L: Lane, const LANES: usize> Row<L, LANES> {
+impl<L: Copy + Default, const LANES: usize> Row<L, LANES> {
     #[inline(always)]
     pub(super) fn zero() -> Self {
         Self([L::default(); LANES])
@@ -114,15 +139,14 @@ fn subtract<L: Lane, const LANES: usize>(
 }
 
 impl<L: Lane, const LANES: usize> Filler<'_, L, LANES> {
-    /// Has `write` fill in the next lane.
-    pub(super) fn push<E>(
-        &mut self,
-        write: impl FnOnce(&mut [L]) -> Result<(), E>,
-    ) -> Result<(), E> {
+    /// Has `write` fill in the next lane, which stays free if that is false.
+    pub(super) fn push(&mut self, write: impl FnOnce(&mut [L]) -> bool) -> bool {
         let length = self.rows.len();
-        write(&mut self.columns[self.filled % GROUP * length..][..length])?;
-        self.advance();
-        Ok(())
+        let fits = write(&mut self.columns[self.filled % GROUP * length..][..length]);
+        if fits {
+            self.advance();
+        }
+        fits
     }
 
     /// Repeats the last lane in those that are left, so that they hold a possible map.

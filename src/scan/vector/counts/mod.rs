@@ -14,6 +14,8 @@ use super::lanes::Lanes;
 use super::pass::{Job, Kernel, Refusal};
 use super::plan::Plan;
 use super::screen::Screen;
+use super::table::write_lane;
+use super::track::{Track, round_offsets};
 use crate::study::Content;
 use crate::zone::{Direction, Map, Planes, Window, rounded};
 
@@ -44,11 +46,7 @@ struct Bound {
 #[derive(Debug, Default)]
 pub(super) struct Program {
     bounds: Vec<Bound>,
-    /// The baseline and the offset before each stride.
-    before: Vec<[f64; 2]>,
-    /// Each area's baseline and offset during the window.
-    areas: Vec<[f64; 2]>,
-    window: Option<Window>,
+    track: Track,
 }
 
 pub(super) struct Counts<'a> {
@@ -92,11 +90,7 @@ impl<'a> Counts<'a> {
             // The constant is for the long tail of a count that expects next to nothing.
             12.0 * (pilot.variances[0] * spread).sqrt() + 32.0
         };
-        let planes = if timeline.windows.iter().any(|window| window.minus.is_some()) {
-            2.0
-        } else {
-            1.0
-        };
+        let planes = timeline.planes_in_window();
         let scale =
             (RANGE / (headroom * reach(of_zone).max(planes * reach(of_row))).max(tilt)).floor();
         if scale < 1.0 {
@@ -104,17 +98,7 @@ impl<'a> Counts<'a> {
         }
 
         let mut offsets = layout.baselines.clone();
-        for plane in 0..timeline.planes.len() {
-            // Each area takes on the rounding of the last, so near areas' roundings cancel.
-            let (offsets, mut carry) = (offsets.column_mut(plane, 0), 0.0);
-            for &area in search.cells().study.locations().spatial_order() {
-                let offset = &mut offsets[area as usize];
-                if *offset > 0.0 {
-                    let exact = carry + scale * rate * *offset;
-                    (*offset, carry) = (exact.round(), exact - exact.round());
-                }
-            }
-        }
+        round_offsets(search, &mut offsets, 0, scale * rate);
         Ok(Self {
             screen,
             scale,
@@ -151,33 +135,18 @@ impl<'a> Counts<'a> {
     ) -> Result<(), Refusal> {
         let bounds = &self.screen.bounds(window.frame)[0];
         let (rate, first_side) = (self.scale * bounds.rate, usize::from(self.sign < 0.0));
-        let (of_areas, mut lowest) = (&program.areas[..], 0);
-        let (written, before) = (&mut program.bounds[..], &mut program.before[..]);
-        plan.follow(
+        let (written, mut lowest) = (&mut program.bounds[..], 0);
+        program.track.follow(
+            plan,
+            rate,
             #[inline(always)]
-            |stride, step, areas, sums: &mut [f64; 2]| {
-                before[stride] = *sums;
-                let [mut baseline, mut offset] = *sums;
-                let least = baseline + of_areas[areas[0] as usize][0];
-                let (mut most_drift, mut least_drift) = (f64::MIN, f64::MAX);
-                for &area in areas {
-                    // In the plain loop's order, so that the two score the same bits.
-                    let own = of_areas[area as usize];
-                    (baseline, offset) = (baseline + own[0], offset + own[1]);
-                    let drift = self.sign * (offset - rate * baseline);
-                    most_drift = if drift > most_drift {
-                        drift
-                    } else {
-                        most_drift
-                    };
-                    least_drift = if drift < least_drift {
-                        drift
-                    } else {
-                        least_drift
-                    };
-                }
-                *sums = [baseline, offset];
-                let is_zone = areas.len() > 1 || plan.sizes[step] > 0;
+            |span| {
+                let ([least, baseline], [low, high]) = (span.baselines, span.drifts);
+                let [least_drift, most_drift] = match self.sign > 0.0 {
+                    true => [low, high],
+                    false => [-high, -low],
+                };
+                let is_zone = span.steps > 1 || plan.sizes[span.first_step] > 0;
                 let line = |side: usize| {
                     if is_zone {
                         bounds.line(side, least, baseline)
@@ -194,7 +163,7 @@ impl<'a> Counts<'a> {
                     (0, 0)
                 };
                 lowest = first.1.min(second.1).min(lowest);
-                written[stride] = Bound {
+                written[span.stride] = Bound {
                     slopes: [first.0, second.0],
                     intercepts: [first.1 as i16, second.1 as i16],
                     shares: shares.map(|share| rounded(share * ONE) as i16),
@@ -217,30 +186,18 @@ impl Kernel<LANES> for Counts<'_> {
         1.25
     }
 
-    fn convert(&self, map: &Map, lane: &mut [i16]) -> Result<(), Refusal> {
-        let (cases, offsets) = (map.planes.sums(), self.offsets.sums());
-        let units = [self.scale, self.sign, self.most_in_row];
-        match map.is_whole
-            && dispatch!(self.screen.search.simd, _ => write_excesses(lane, cases, offsets, units))
-        {
-            true => Ok(()),
-            false => Err(Refusal::TooNarrow),
-        }
+    fn convert(&self, map: &Map, lane: &mut [i16]) -> bool {
+        let columns = [map.planes.sums(), self.offsets.sums()];
+        let (simd, factors) = (self.screen.search.simd, [self.sign * self.scale, self.sign]);
+        map.is_whole && write_lane(simd, lane, columns, factors, self.most_in_row)
     }
 
     fn compile(&self, plan: &Plan, window: &Window, program: &mut Program) -> Result<(), Refusal> {
-        if program.window.as_ref() != Some(window) {
-            let layout = &self.screen.search.scorer.layout;
-            let columns =
-                [&layout.baselines, &self.offsets].map(|planes| layout.during(planes, 0, window));
-            program.areas.clear();
-            program
-                .areas
-                .extend((0..=layout.areas()).map(|area| columns.map(|column| column.at(area))));
-            program.window = Some(window.clone());
-        }
+        let layout = &self.screen.search.scorer.layout;
+        let planes = [&layout.baselines, &self.offsets];
+        let columns = planes.map(|planes| layout.during(planes, 0, window));
+        program.track.open(window, columns);
         program.bounds.resize(plan.strides, Bound::default());
-        program.before.resize(plan.strides, [0.0; 2]);
         match self.has_both_sides {
             true => self.write::<true>(plan, window, program),
             false => self.write::<false>(plan, window, program),
@@ -254,21 +211,4 @@ impl Kernel<LANES> for Counts<'_> {
             false => dispatch!(self.screen.search.simd, simd => runner.run::<_, false>(simd)),
         }
     }
-}
-
-/// False if some excess is `most` or more. The loop has no branch, so that it becomes vector code.
-#[inline(always)]
-fn write_excesses(
-    lane: &mut [i16],
-    cases: &[f64],
-    offsets: &[f64],
-    [scale, sign, most]: [f64; 3],
-) -> bool {
-    let mut faults: i64 = 0;
-    for ((lane, cases), offset) in lane.iter_mut().zip(cases).zip(offsets) {
-        let excess = sign * (cases * scale - offset);
-        faults |= i64::from(excess.abs() >= most);
-        *lane = rounded(excess) as i16;
-    }
-    faults == 0
 }

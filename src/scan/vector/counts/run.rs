@@ -138,10 +138,9 @@ impl<'a, 'l> Runner<'a, 'l> {
             kernel,
         ) = (&self.job, self.kernel);
         let (areas, sizes) = (&plan.areas[first..][..N], &plan.sizes[first..][..N]);
-        let [mut baseline, mut offset] = program.before[stride];
+        let mut fixed = program.track.steps(stride, areas);
         let steps: [(&Row, f64, f64); N] = std::array::from_fn(|step| {
-            let own = program.areas[areas[step] as usize];
-            (baseline, offset) = (baseline + own[0], offset + own[1]);
+            let [baseline, offset] = fixed.next().unwrap_or_default();
             (&rows[areas[step] as usize], baseline, offset)
         });
         let bound = program.bounds[stride];

@@ -1,211 +1,211 @@
-//! The kernel for any sums, in floating point.
+//! The kernel for any sums, in fixed point.
 //!
-//! A lane adds the same numbers in the same order as the plain loop, so it holds the plain loop's
-//! sums. Single precision does that only for numbers on a coarse enough grid, such as whole ones,
-//! and halves the table.
+//! A row holds `scale * cases - offset` for one part, as in [`counts`](super::counts). A stride is
+//! added up in the rows' own width, and a zone in 32 bits, so the scale need only let eight rows
+//! fit. Whole numbers at a whole scale are held *exactly*. Others are rounded, the bounds are
+//! lowered by the most that this can add up to, and the few zones that pass are added up again from
+//! the maps themselves.
 
+mod bound;
+mod replay;
 mod run;
+mod sweep;
 
 use std::marker::PhantomData;
 
-use fearless_simd::prelude::*;
-
+use self::bound::Bound;
+use self::sweep::Whole;
 use super::lanes::Lanes;
-use super::parts::Support;
 use super::pass::{Job, Kernel, Refusal};
-use super::plan::Plan;
-use super::screen::{PartBounds, Screen};
-use super::table::Lane;
-use crate::zone::{Map, Window};
+use super::plan::{Plan, STRIDE};
+use super::screen::Screen;
+use super::table::write_lane;
+use super::track::{Track, round_offsets};
+use crate::zone::{Map, Planes, Window};
 
-/// With twice as many, a table of some thousand areas would outgrow the second cache.
+/// A row of 16 bits is then one cache line, and the rows of some thousand areas fit the second cache.
 const LANES: usize = 32;
 
-pub(super) trait Float: Lane + SimdFloatElement + Into<f64> {
-    const EPSILON: f64;
-    /// If not every number is held exactly, the sum up to which whole ones are.
-    const EXACT_UP_TO: Option<f64>;
+/// Rows may be this many times the largest of the pilots'. A map with larger ones runs again.
+const HEADROOM: f64 = 2.0;
 
-    fn of(value: f64) -> Self;
-}
+/// Up to this scaled expectation, offsets add up exactly, and a row's own arithmetic errs by less
+/// than [`ROUNDING`] leaves to spare.
+const MOST_EXPECTED: f64 = (1u64 << 40) as f64;
 
-impl Float for f32 {
-    const EPSILON: f64 = Self::EPSILON as f64;
-    const EXACT_UP_TO: Option<f64> = Some((1 << Self::MANTISSA_DIGITS) as f64);
+/// The most by which a row differs from the number that it stands for.
+const ROUNDING: f64 = 0.501;
 
-    #[inline(always)]
-    fn of(value: f64) -> Self {
-        value as Self
-    }
-}
-
-impl Float for f64 {
-    const EPSILON: f64 = Self::EPSILON;
-    const EXACT_UP_TO: Option<f64> = None;
-
-    #[inline(always)]
-    fn of(value: f64) -> Self {
-        value
-    }
-}
-
-/// A part's level is `(excess - start) * per_excess`, to either side.
-#[derive(Debug, Clone, Copy, Default)]
-struct Bound<F> {
-    starts: [F; 2],
-    per_excess: [F; 2],
-}
-
-impl<F: Float> Bound<F> {
-    /// The level of an excess.
-    #[inline]
-    fn level(&self, excess: f64) -> f64 {
-        let to = |side: usize, excess: f64| {
-            (excess - self.starts[side].into()) * self.per_excess[side].into()
-        };
-        to(0, excess).max(to(1, -excess)).max(0.0)
-    }
-
-    /// For zones whose baseline is from `least` to `most`.
-    #[inline(always)]
-    fn new(bounds: &PartBounds, least: f64, most: f64) -> Self {
-        let lines = [bounds.line(0, least, most), bounds.line(1, least, most)];
-        // The rate, the baseline and their product are each rounded, and a lane's rate may be higher.
-        let rounding = 8.0 * F::EPSILON * bounds.rate.abs() * most;
-        Self {
-            starts: lines.map(|line| F::of(line.intercept - rounding)),
-            // Any excess over a flat line is beyond every level, and this keeps 0 times it finite.
-            per_excess: lines.map(|line| {
-                F::of(if line.slope > 0.0 {
-                    line.slope.recip()
-                } else {
-                    1e30
-                })
-            }),
-        }
-    }
+/// How one part's cases become rows.
+#[derive(Debug, Clone, Copy)]
+struct Unit {
+    scale: f64,
+    /// What a unit of baseline adds to the offset.
+    rate: f64,
+    /// For the whole map, how far the order of adding could move the scaled excess.
+    noise: f64,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Program<F> {
-    /// Stride by stride, each part's bound. A moving baseline gets its own as the lanes go.
-    bounds: Vec<Bound<F>>,
-    /// Stream by stream, the baseline after each step.
-    baselines: Vec<Vec<F>>,
-    /// Stream by stream, the baseline before each stride.
-    before: Vec<Vec<f64>>,
+pub(super) struct Program {
+    /// Part by part, as are the bounds.
+    tracks: Vec<Track>,
+    /// Each stride's. Where the baseline moves, the lanes find their own as they go.
+    bounds: Vec<Vec<Bound>>,
+    /// For those, how far rounding may have moved the sums of each stride.
+    errors: Vec<f64>,
 }
 
-pub(super) struct Sums<'a, F> {
+pub(super) struct Sums<'a, L> {
     screen: &'a Screen<'a>,
-    lane: PhantomData<F>,
+    units: Vec<Unit>,
+    /// The scale of the baseline's rows, if it moves with the cases. There is then one part.
+    moving: Option<f64>,
+    offsets: Planes,
+    most_in_row: f64,
+    /// The most that an area's row in a window is off by: 0 if the rows are exact.
+    error: f64,
+    lane: PhantomData<L>,
 }
 
-impl<'a, F> Sums<'a, F> {
-    pub(super) fn new(screen: &'a Screen<'a>) -> Self {
-        Self {
-            screen,
-            lane: PhantomData,
+impl<'a, L: Whole> Sums<'a, L> {
+    pub(super) fn new(screen: &'a Screen<'a>) -> Result<Self, Refusal> {
+        let (search, pilot) = (screen.search, &screen.pilot);
+        let (layout, timeline) = (&search.scorer.layout, search.timeline());
+        let (areas, planes) = (layout.areas() as f64, timeline.planes_in_window());
+        let of_zone = f64::from(i32::MAX) / (areas + STRIDE as f64);
+        let most_in_row = (L::MAX / STRIDE as f64).min(of_zone) / planes - 1.0;
+        // An offset is up to 1 from the expectation, and a count seldom has a step to spare.
+        let scale_for = |largest: f64, expected: f64| {
+            let largest = HEADROOM * (largest + f64::from(pilot.is_whole));
+            let scale = ((most_in_row - 2.0) / largest).min(MOST_EXPECTED / expected.abs());
+            if scale.is_finite() { scale } else { 1.0 }
+        };
+        let moving =
+            (screen.parts[0].baseline < layout.width).then(|| scale_for(pilot.largest[1], 0.0));
+        let expected = |part: usize| pilot.rates[part] * search.whole[screen.parts[part].baseline];
+        let parts = 0..screen.parts.len();
+        let scales = parts.map(|part| scale_for(pilot.largest[part], expected(part)));
+        let is_exact = pilot.is_whole && moving.is_none() && scales.clone().all(|own| own >= 1.0);
+        let units = scales.enumerate().map(|(part, scale)| {
+            let scale = if is_exact { scale.floor() } else { scale };
+            Unit {
+                scale,
+                rate: scale * pilot.rates[part],
+                noise: 1e-8 * scale * (expected(part).abs() + pilot.variances[part].sqrt()),
+            }
+        });
+        let units: Vec<Unit> = units.collect();
+        let error = if is_exact { 0.0 } else { planes * ROUNDING };
+
+        // The rounding of half the areas should be under a twentieth of what half the map needs,
+        // which is about two of the whole map's deviations, in the shortest window.
+        let shortest = timeline.windows[0].periods.len() as f64 / search.cells().periods() as f64;
+        let is_coarse = |size: f64| size > 0.0 && error * areas > 0.2 * size;
+        let mut deviations = (units.iter().zip(&pilot.variances))
+            .map(|(unit, variance)| unit.scale * (variance * shortest).sqrt());
+        let baseline = moving.map_or(0.0, |scale| scale * search.whole[1] * shortest / 4.0);
+        if most_in_row < 4.0 || (L::CAN_WIDEN && (deviations.any(is_coarse) || is_coarse(baseline)))
+        {
+            return Err(Refusal::TooNarrow);
         }
+
+        let mut offsets = Planes::zeros(timeline, layout.areas(), layout.width);
+        for (part, unit) in screen.parts.iter().zip(&units).filter(|_| moving.is_none()) {
+            for plane in 0..timeline.planes.len() {
+                let baselines = layout.baselines.column(plane, part.stream());
+                offsets
+                    .column_mut(plane, part.cases)
+                    .copy_from_slice(baselines);
+            }
+            round_offsets(search, &mut offsets, part.cases, unit.rate);
+        }
+        Ok(Self {
+            screen,
+            units,
+            moving,
+            offsets,
+            most_in_row,
+            error,
+            lane: PhantomData,
+        })
     }
 }
 
-impl<F: Float> Kernel<LANES> for Sums<'_, F> {
-    type Lane = F;
-    type Program = Program<F>;
+impl<L: Whole> Kernel<LANES> for Sums<'_, L> {
+    type Lane = L;
+    type Program = Program;
 
     /// Each part's peak may lie at another step, which loosens the bound of several.
     fn growth(&self) -> f64 {
-        if self.screen.parts.len() > 1 {
-            1.1
-        } else {
-            1.25
-        }
+        if self.units.len() > 1 { 1.1 } else { 1.25 }
     }
 
-    fn convert(&self, map: &Map, lane: &mut [F]) -> Result<(), Refusal> {
-        if let Some(most) = F::EXACT_UP_TO {
-            // Numbers of one sign have no sum above that of the last plane.
-            let layout = &self.screen.search.scorer.layout;
-            let total = |column: usize| {
-                map.planes
-                    .column(layout.timeline.planes.len() - 1, column)
-                    .iter()
-                    .sum::<f64>()
-            };
-            let has_one_sign = self
-                .screen
-                .parts
-                .iter()
-                .all(|part| part.support != Support::Reals);
-            let largest = (0..layout.width).map(total).fold(0.0, f64::max);
-            // Multiples of this step add up exactly. Adding the rounder leaves only such a multiple.
-            let step = (largest.ceil() as u64)
-                .clamp(1, 1 << 60)
-                .next_power_of_two() as f64
-                / most;
-            let rounder = step * (1u64 << 52) as f64;
-            let is_on_grid = |all: bool, &sum: &f64| all & (sum + rounder - rounder == sum);
-            if !(has_one_sign
-                && step <= 1.0
-                && (map.is_whole || map.planes.sums().iter().fold(true, is_on_grid)))
-            {
-                return Err(Refusal::TooNarrow);
-            }
-        }
-        lane.iter_mut()
-            .zip(map.planes.sums())
-            .for_each(|(lane, &sum)| *lane = F::of(sum));
-        Ok(())
+    fn keeps_maps(&self) -> bool {
+        self.error > 0.0
     }
 
-    fn compile(
-        &self,
-        plan: &Plan,
-        window: &Window,
-        program: &mut Program<F>,
-    ) -> Result<(), Refusal> {
+    fn convert(&self, map: &Map, lane: &mut [L]) -> bool {
+        let layout = &self.screen.search.scorer.layout;
+        let mut columns = lane.chunks_mut(layout.areas() + 1).enumerate();
+        (map.is_whole || self.keeps_maps())
+            && columns.all(|(slot, lane)| {
+                let (plane, column) = (slot / layout.width, slot % layout.width);
+                let (own, unit) = (map.planes.column(plane, column), self.units.get(column));
+                let (second, factors) = match (unit, self.moving) {
+                    (Some(unit), None) => (self.offsets.column(plane, column), [unit.scale, 1.0]),
+                    (Some(unit), _) => (map.planes.column(plane, 1), [unit.scale, unit.rate]),
+                    (None, scale) => (own, [scale.unwrap_or_default(), 0.0]),
+                };
+                write_lane(
+                    self.screen.search.simd,
+                    lane,
+                    [own, second],
+                    factors,
+                    self.most_in_row,
+                )
+            })
+    }
+
+    fn compile(&self, plan: &Plan, window: &Window, program: &mut Program) -> Result<(), Refusal> {
         let (screen, layout) = (self.screen, &self.screen.search.scorer.layout);
-        let streams = layout.sums - layout.width;
-        let Program {
-            bounds,
-            baselines,
-            before,
-        } = program;
-        bounds.resize(plan.strides * screen.parts.len(), Bound::default());
-        baselines.resize(streams, Vec::new());
-        before.resize(streams, Vec::new());
-        for (stream, (baselines, before)) in baselines.iter_mut().zip(before).enumerate() {
-            baselines.resize(plan.areas.len(), F::default());
-            before.resize(plan.strides, 0.0);
-            let column = layout.during(&layout.baselines, stream, window);
-            plan.follow(|stride, step, areas, baseline: &mut f64| {
-                before[stride] = *baseline;
-                let least = *baseline + column.at(areas[0] as usize);
-                for (after, &area) in baselines[step..].iter_mut().zip(areas) {
-                    *baseline += column.at(area as usize);
-                    *after = F::of(*baseline);
-                }
-                for ((part, own), bound) in screen
-                    .parts
-                    .iter()
-                    .zip(screen.bounds(window.frame))
-                    .zip(&mut bounds[stride * screen.parts.len()..])
-                {
-                    if part.baseline == layout.width + stream {
-                        *bound = Bound::new(own, least, *baseline);
+        program.tracks.resize(self.units.len(), Track::default());
+        program.bounds.resize(self.units.len(), Vec::new());
+        for (number, (part, unit)) in screen.parts.iter().zip(&self.units).enumerate() {
+            let (track, own) = (
+                &mut program.tracks[number],
+                &screen.bounds(window.frame)[number],
+            );
+            let baselines = layout.during(&layout.baselines, part.stream(), window);
+            track.open(
+                window,
+                [baselines, layout.during(&self.offsets, part.cases, window)],
+            );
+            let (bounds, errors) = (&mut program.bounds[number], &mut program.errors);
+            match self.moving {
+                Some(_) => errors.resize(plan.strides, 0.0),
+                None => bounds.resize(plan.strides, Bound::default()),
+            }
+            track.follow(
+                plan,
+                unit.scale * own.rate,
+                #[inline(always)]
+                |span| {
+                    let error = self.error * span.depth * f64::from(span.baselines[1] > 0.0);
+                    match self.moving {
+                        Some(_) => errors[span.stride] = error,
+                        None => {
+                            bounds[span.stride] =
+                                Bound::new(own, unit, span.baselines, span.drifts, error)
+                        }
                     }
-                }
-            });
+                },
+            );
         }
         Ok(())
     }
 
-    fn run(
-        &self,
-        job: Job<'_, Program<F>, F, LANES>,
-        lanes: &mut Lanes<'_>,
-    ) -> Result<(), Refusal> {
-        run::Runner::new(self.screen, job, lanes).run()
+    fn run(&self, job: Job<'_, Program, L, LANES>, lanes: &mut Lanes<'_>) -> Result<(), Refusal> {
+        run::Runner::new(self, job, lanes).run()
     }
 }
