@@ -28,7 +28,7 @@ pub(super) struct Span {
     pub(super) steps: usize,
     /// The steps that the last zone took.
     pub(super) depth: f64,
-    /// The first zone's and the last's.
+    /// The last zone's, and that of the first that has any: those before it have no excess.
     pub(super) baselines: [f64; 2],
     /// The least and the most by which a lane is below its zone's true excess.
     pub(super) drifts: [f64; 2],
@@ -66,7 +66,11 @@ impl Track {
             |stride, first_step, areas, sums: &mut [f64; 3]| {
                 let [mut baseline, mut offset, depth] = *sums;
                 before[stride] = [baseline, offset];
-                let first = baseline + of_areas[areas[0] as usize][0];
+                let mut first = baseline + of_areas[areas[0] as usize][0];
+                if first == 0.0 {
+                    let mut own = areas.iter().map(|&area| of_areas[area as usize][0]);
+                    first = own.find(|&own| own != 0.0).unwrap_or(0.0);
+                }
                 let (mut least, mut most) = (f64::MAX, f64::MIN);
                 for &area in areas {
                     // In the plain loop's order, so that the two score the same bits.

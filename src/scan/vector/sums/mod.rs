@@ -7,6 +7,7 @@
 //! the maps themselves.
 
 mod bound;
+mod moving;
 mod replay;
 mod run;
 mod sweep;
@@ -14,6 +15,7 @@ mod sweep;
 use std::marker::PhantomData;
 
 use self::bound::Bound;
+use self::moving::Moving;
 use self::sweep::Whole;
 use super::lanes::Lanes;
 use super::pass::{Job, Kernel, Refusal};
@@ -53,14 +55,14 @@ pub(super) struct Program {
     /// Each stride's. Where the baseline moves, the lanes find their own as they go.
     bounds: Vec<Vec<Bound>>,
     /// For those, how far rounding may have moved the sums of each stride.
-    errors: Vec<f64>,
+    errors: Vec<f32>,
 }
 
 pub(super) struct Sums<'a, L> {
     screen: &'a Screen<'a>,
     units: Vec<Unit>,
-    /// The scale of the baseline's rows, if it moves with the cases. There is then one part.
-    moving: Option<f64>,
+    /// If the baseline moves with the cases. There is then one part.
+    moving: Option<Moving>,
     offsets: Planes,
     most_in_row: f64,
     /// The most that an area's row in a window is off by: 0 if the rows are exact.
@@ -74,7 +76,7 @@ impl<'a, L: Whole> Sums<'a, L> {
         let (layout, timeline) = (&search.scorer.layout, search.timeline());
         let (areas, planes) = (layout.areas() as f64, timeline.planes_in_window());
         let of_zone = f64::from(i32::MAX) / (areas + STRIDE as f64);
-        let most_in_row = (L::MAX / STRIDE as f64).min(of_zone) / planes - 1.0;
+        let most_in_row = (L::LARGEST / STRIDE as f64).min(of_zone) / planes - 1.0;
         // An offset is up to 1 from the expectation, and a count seldom has a step to spare.
         let scale_for = |largest: f64, expected: f64| {
             let largest = HEADROOM * (largest + f64::from(pilot.is_whole));
@@ -105,7 +107,10 @@ impl<'a, L: Whole> Sums<'a, L> {
         let mut deviations = (units.iter().zip(&pilot.variances))
             .map(|(unit, variance)| unit.scale * (variance * shortest).sqrt());
         let baseline = moving.map_or(0.0, |scale| scale * search.whole[1] * shortest / 4.0);
-        if most_in_row < 4.0 || (L::CAN_WIDEN && (deviations.any(is_coarse) || is_coarse(baseline)))
+        let can_widen = L::LARGEST < f64::from(i32::MAX);
+        if most_in_row < 4.0
+            || (can_widen && (deviations.any(is_coarse) || is_coarse(baseline)))
+            || (moving.is_some() && timeline.has_frames)
         {
             return Err(Refusal::TooNarrow);
         }
@@ -122,8 +127,9 @@ impl<'a, L: Whole> Sums<'a, L> {
         }
         Ok(Self {
             screen,
+            moving: moving
+                .map(|scale| Moving::new(&screen.bounds(0)[0], &units[0], scale, search.whole[1])),
             units,
-            moving,
             offsets,
             most_in_row,
             error,
@@ -152,7 +158,7 @@ impl<L: Whole> Kernel<LANES> for Sums<'_, L> {
             && columns.all(|(slot, lane)| {
                 let (plane, column) = (slot / layout.width, slot % layout.width);
                 let (own, unit) = (map.planes.column(plane, column), self.units.get(column));
-                let (second, factors) = match (unit, self.moving) {
+                let (second, factors) = match (unit, self.moving.as_ref().map(|own| own.scale)) {
                     (Some(unit), None) => (self.offsets.column(plane, column), [unit.scale, 1.0]),
                     (Some(unit), _) => (map.planes.column(plane, 1), [unit.scale, unit.rate]),
                     (None, scale) => (own, [scale.unwrap_or_default(), 0.0]),
@@ -191,12 +197,13 @@ impl<L: Whole> Kernel<LANES> for Sums<'_, L> {
                 unit.scale * own.rate,
                 #[inline(always)]
                 |span| {
-                    let error = self.error * span.depth * f64::from(span.baselines[1] > 0.0);
+                    let error =
+                        (self.error * span.depth * f64::from(span.baselines[1] > 0.0)) as f32;
                     match self.moving {
                         Some(_) => errors[span.stride] = error,
                         None => {
-                            bounds[span.stride] =
-                                Bound::new(own, unit, span.baselines, span.drifts, error)
+                            let bound = Bound::new(own, unit, span.baselines, span.drifts);
+                            bounds[span.stride] = bound.give_or_take(error);
                         }
                     }
                 },

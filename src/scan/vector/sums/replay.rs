@@ -56,10 +56,10 @@ impl<L: Whole> Runner<'_, '_, L> {
                     continue;
                 }
                 // The stride's bound had to hold for the lane with the least baseline.
-                if kernel.moving.is_some() {
+                if let Some(moving) = &kernel.moving {
                     let [excess, baseline] =
                         [0, 1].map(|sum| self.steps(sum, lane, areas, place.slot)[step]);
-                    let own = self.bound_of([baseline; 2], place.stride);
+                    let own = moving.bound([baseline; 2], program.errors[place.stride]);
                     if own.tilted(self.tilt(0, lane)).square(excess as f32) <= self.limits.0[lane] {
                         continue;
                     }

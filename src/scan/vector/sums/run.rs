@@ -7,7 +7,7 @@ use fearless_simd::dispatch;
 
 use super::bound::Bound;
 use super::replay::{Place, Recount};
-use super::sweep::{self, Row, SWEEP, Sweep, Test, Trail, Whole};
+use super::sweep::{Row, SWEEP, Scratch, Sweep, Test, Trail, Whole};
 use super::{LANES, Program, Sums};
 use crate::scan::vector::lanes::Lanes;
 use crate::scan::vector::pass::{Job, Refusal};
@@ -25,8 +25,7 @@ pub(super) struct Runner<'a, 'l, L> {
     pub(super) limits: Row<f32>,
     /// Each of the sums that move.
     pub(super) trails: Vec<Trail>,
-    /// What the parts leave of the limits, in each stride of the sweep.
-    left: [Row<f32>; SWEEP],
+    scratch: Scratch<L>,
     /// Where the baseline moves, the bound of each stride of the sweep.
     pub(super) bounds: [Bound; SWEEP],
     pub(super) recount: Recount,
@@ -60,7 +59,7 @@ impl<'a, 'l, L: Whole> Runner<'a, 'l, L> {
             tilts: tilts.collect(),
             limits: Row::zero(),
             trails: vec![trail; layout.width],
-            left: [Row::zero(); SWEEP],
+            scratch: Scratch::new(),
             bounds: [Bound::default(); SWEEP],
             recount: Recount::default(),
             sums: vec![0.0; layout.sums],
@@ -113,38 +112,49 @@ impl<'a, 'l, L: Whole> Runner<'a, 'l, L> {
                 depths,
                 rows,
             };
-            if self.kernel.moving.is_some() {
-                self.find_bounds(&of(self.rows(1)), stride, done);
+            if let Some(moving) = &self.kernel.moving {
+                // Along a path the baseline grows about as the strides do, so one bound serves
+                // while they grow by an eighth.
+                let length = |slot: usize| if N > 1 { ((done + slot) / 8).max(1) } else { 1 };
+                let (sweep, state) = (of(self.rows(1)), (&mut self.trails[1], &mut self.scratch));
+                let (bounds, errors) = (&mut self.bounds, &program.errors[stride..]);
+                dispatch!(simd, simd => sweep.ranges(simd, state, length, #[inline(always)] |slots, range| {
+                    let bound = moving.bound(range, errors[slots.end - 1]);
+                    bounds[slots].fill(bound);
+                }));
             }
             let mut is_passed = false;
             for (number, part) in screen.parts.iter().enumerate() {
-                let sweep = of(self.rows(number));
+                let (sweep, tilts) = (of(self.rows(number)), self.tilts[number].as_ref());
                 let test = Test {
                     bounds: match self.kernel.moving {
                         Some(_) => &self.bounds,
                         None => &program.bounds[number][stride..],
                     },
-                    tilts: self.tilts[number].as_ref(),
+                    tilts: tilts.unwrap_or(&self.limits),
                     limits: (number == 0).then_some(&self.limits),
                 };
-                let (trail, left) = (&mut self.trails[number], &mut self.left);
+                let state = (&mut self.trails[number], &mut self.scratch);
                 // A side that does not count is out of reach, so leaving it out only saves time.
-                is_passed = match (N, part.direction) {
-                    (STRIDE, Direction::High) => {
-                        dispatch!(simd, simd => sweep.screen::<_, true, false>(simd, trail, &test, left))
+                is_passed = match (N, tilts, part.direction) {
+                    (_, Some(_), _) => {
+                        dispatch!(simd, simd => sweep.screen::<_, true, true, true>(simd, state, test))
                     }
-                    (STRIDE, Direction::Low) => {
-                        dispatch!(simd, simd => sweep.screen::<_, false, true>(simd, trail, &test, left))
+                    (STRIDE, _, Direction::High) => {
+                        dispatch!(simd, simd => sweep.screen::<_, true, false, false>(simd, state, test))
+                    }
+                    (STRIDE, _, Direction::Low) => {
+                        dispatch!(simd, simd => sweep.screen::<_, false, true, false>(simd, state, test))
                     }
                     _ => {
-                        dispatch!(simd, simd => sweep.screen::<_, true, true>(simd, trail, &test, left))
+                        dispatch!(simd, simd => sweep.screen::<_, true, true, false>(simd, state, test))
                     }
                 };
             }
             if !is_passed {
                 continue;
             }
-            let passed = dispatch!(simd, simd => sweep::passed(simd, &self.left[..areas.len()]));
+            let passed = dispatch!(simd, simd => self.scratch.passed(simd, areas.len()));
             for (slot, passed) in passed.into_iter().enumerate().filter(|own| own.1 != 0) {
                 let place = Place {
                     slot,
@@ -157,40 +167,5 @@ impl<'a, 'l, L: Whole> Runner<'a, 'l, L> {
             }
         }
         Ok(())
-    }
-
-    /// Sweeps a baseline that moves, and fits the bounds to the range of the lanes. The sweep starts
-    /// at the program's `stride`, after `done` strides of its run.
-    fn find_bounds<const N: usize>(&mut self, sweep: &Sweep<'_, L, N>, stride: usize, done: usize) {
-        let (simd, count) = (self.kernel.screen.search.simd, sweep.areas.len());
-        dispatch!(simd, simd => sweep.add(simd, &mut self.trails[1]));
-        let mut slot: usize = 0;
-        while slot < count {
-            // Finding a bound costs more than a stride does. Along a path the baseline only grows,
-            // about as the strides do, so one bound serves while they grow by an eighth.
-            let shared = if N > 1 { (done + slot) / 8 } else { 0 };
-            let end = count.min(slot + shared.max(1));
-            let range =
-                dispatch!(simd, simd => sweep.range(simd, &self.trails[1], [slot, end - 1]));
-            let bound = self.bound_of(range, stride + end - 1);
-            self.bounds[slot..end].fill(bound);
-            slot = end;
-        }
-    }
-
-    /// The bound for lanes whose moving baselines are in a range, by the program's `stride`.
-    #[inline]
-    pub(super) fn bound_of(&self, [least, most]: [i32; 2], stride: usize) -> Bound {
-        let (kernel, error) = (self.kernel, self.job.program.errors[stride]);
-        let (unit, bounds) = (
-            &kernel.units[0],
-            &kernel.screen.bounds(self.job.window.frame)[0],
-        );
-        let scale = kernel.moving.unwrap_or(1.0);
-        let baselines =
-            [(f64::from(least) - error).max(0.0), f64::from(most) + error].map(|own| own / scale);
-        let [from, to] = baselines.map(|own| (unit.rate - unit.scale * bounds.rate) * own);
-        let drifts = if from < to { [from, to] } else { [to, from] };
-        Bound::new(bounds, unit, baselines, drifts, error)
     }
 }

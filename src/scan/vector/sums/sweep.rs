@@ -1,7 +1,11 @@
-//! Adds up some strides of one sum, with the lanes in registers.
+//! Adds up some strides of one sum, and holds them against their bounds.
+//!
+//! The rows are fetched by a short loop of its own, so that many fetches are under way at once.
+
+use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i16x32, i32x16};
+use fearless_simd::{SimdIntElement, f32x16, i32x16};
 
 use super::LANES;
 use super::bound::Bound;
@@ -12,53 +16,61 @@ pub(super) type Row<L> = table::Row<L, LANES>;
 /// The strides of a sweep, whose sums then stay in the first cache.
 pub(super) const SWEEP: usize = 16;
 
-/// For each half of the lanes: the sum of some rows, and its greatest and least value on the way.
-type Walked<S> = [[i32x16<S>; 3]; 2];
-
 /// The numbers of a row.
-pub(in crate::scan::vector) trait Whole: Lane + Into<i32> {
-    const MAX: f64;
-    const CAN_WIDEN: bool;
-
-    fn walk<S: Simd, const N: usize>(simd: S, rows: &[Row<Self>], areas: &[u32; N]) -> Walked<S>;
+pub(in crate::scan::vector) trait Whole:
+    Lane + SimdIntElement + Into<i32>
+{
+    const LARGEST: f64;
 }
 
 impl Whole for i16 {
-    const MAX: f64 = Self::MAX as f64;
-    const CAN_WIDEN: bool = true;
-
-    #[inline(always)]
-    fn walk<S: Simd, const N: usize>(simd: S, rows: &[Row<Self>], areas: &[u32; N]) -> Walked<S> {
-        let [sums, peaks, troughs]: [i16x32<S>; 3] = walk(simd, rows, areas, 0);
-        let (sums, peaks, troughs) = (sums.widen(), peaks.widen(), troughs.widen());
-        [[sums.0, peaks.0, troughs.0], [sums.1, peaks.1, troughs.1]]
-    }
+    const LARGEST: f64 = Self::MAX as f64;
 }
 
 impl Whole for i32 {
-    const MAX: f64 = Self::MAX as f64;
-    const CAN_WIDEN: bool = false;
-
-    #[inline(always)]
-    fn walk<S: Simd, const N: usize>(simd: S, rows: &[Row<Self>], areas: &[u32; N]) -> Walked<S> {
-        [walk(simd, rows, areas, 0), walk(simd, rows, areas, 1)]
-    }
+    const LARGEST: f64 = Self::MAX as f64;
 }
 
-#[inline(always)]
-fn walk<S: Simd, L: Lane, V: SimdBase<S, Element = L>, const N: usize>(
-    simd: S,
-    rows: &[Row<L>],
-    areas: &[u32; N],
-    vector: usize,
-) -> [V; 3] {
-    let mut sums: V = rows[areas[0] as usize].load(simd, vector);
-    let (mut peaks, mut troughs) = (sums, sums);
-    for &area in &areas[1..] {
-        sums += rows[area as usize].load::<S, V>(simd, vector);
-        (peaks, troughs) = (peaks.max(sums), troughs.min(sums));
+/// The sum of a stride's rows, and its greatest and least value on the way.
+#[derive(Clone, Copy)]
+pub(super) struct Walked<L> {
+    sums: Row<L>,
+    peaks: Row<L>,
+    troughs: Row<L>,
+}
+
+/// What the parts of a sweep use in turn.
+pub(super) struct Scratch<L> {
+    walked: [Walked<L>; SWEEP],
+    /// What the parts so far leave of each lane's limit, in each stride.
+    left: [Row<f32>; SWEEP],
+}
+
+impl<L: Whole> Scratch<L> {
+    pub(super) fn new() -> Self {
+        let (sums, peaks, troughs) = (Row::zero(), Row::zero(), Row::zero());
+        Self {
+            walked: [Walked {
+                sums,
+                peaks,
+                troughs,
+            }; SWEEP],
+            left: [Row::zero(); SWEEP],
+        }
     }
-    [sums, peaks, troughs]
+
+    /// For each of `count` strides, the lanes that have less than nothing left, as bits.
+    #[inline(always)]
+    pub(super) fn passed<S: Simd>(&self, simd: S, count: usize) -> [u64; SWEEP] {
+        let mut passed = [0; SWEEP];
+        for (passed, left) in passed.iter_mut().zip(&self.left[..count]) {
+            for half in 0..2 {
+                let left: f32x16<S> = left.load(simd, half);
+                *passed |= left.simd_lt(0.0).to_bitmask() << (16 * half);
+            }
+        }
+        passed
+    }
 }
 
 /// One sum along a path.
@@ -71,6 +83,7 @@ pub(super) struct Trail {
 }
 
 /// Up to [`SWEEP`] strides of `N` steps, and the rows of one sum.
+#[derive(Clone, Copy)]
 pub(super) struct Sweep<'a, L, const N: usize> {
     pub(super) areas: &'a [[u32; N]],
     /// Empty unless the strides branch.
@@ -79,110 +92,143 @@ pub(super) struct Sweep<'a, L, const N: usize> {
 }
 
 /// What one part's strides are held against.
+#[derive(Clone, Copy)]
 pub(super) struct Test<'a> {
     pub(super) bounds: &'a [Bound],
-    pub(super) tilts: Option<&'a Row<f32>>,
+    pub(super) tilts: &'a Row<f32>,
     /// The square of each lane's level, if this is the first part.
     pub(super) limits: Option<&'a Row<f32>>,
 }
 
+#[inline(always)]
+fn widened<S: Simd, L: Whole>(simd: S, row: &Row<L>, half: usize) -> i32x16<S> {
+    let mut wide = [0; 16];
+    for (wide, &own) in wide.iter_mut().zip(&row.0[16 * half..]) {
+        *wide = own.into();
+    }
+    i32x16::load_array(simd, wide)
+}
+
 impl<L: Whole, const N: usize> Sweep<'_, L, N> {
-    /// Hands `take` each stride's number, each half of the lanes, and their extremes.
+    /// Adds up each stride by itself, with its extremes to the sides that count.
     #[inline(always)]
-    fn follow<S: Simd>(
-        &self,
+    fn walk<S: Simd, const ABOVE: bool, const BELOW: bool>(
+        self,
         simd: S,
-        Trail { after, reached }: &mut Trail,
-        mut take: impl FnMut(usize, usize, [i32x16<S>; 2]),
+        walked: &mut [Walked<L>],
     ) {
-        let mut sums: [i32x16<S>; 2] = [reached[0].load(simd, 0), reached[0].load(simd, 1)];
-        for (slot, (areas, after)) in self.areas.iter().zip(after).enumerate() {
+        for (areas, walked) in self.areas.iter().zip(walked) {
+            let mut rows = [&self.rows[areas[0] as usize]; N];
+            for step in 1..N {
+                rows[step] = &self.rows[areas[step] as usize];
+            }
+            for vector in 0..LANES / L::Native::<S>::LEN {
+                let mut sums: L::Native<S> = rows[0].load(simd, vector);
+                let (mut peaks, mut troughs) = (sums, sums);
+                for row in &rows[1..] {
+                    sums += row.load::<S, L::Native<S>>(simd, vector);
+                    (peaks, troughs) = (peaks.max(sums), troughs.min(sums));
+                }
+                walked.sums.store(vector, sums);
+                if ABOVE {
+                    walked.peaks.store(vector, peaks);
+                }
+                if BELOW {
+                    walked.troughs.store(vector, troughs);
+                }
+            }
+        }
+    }
+
+    /// Joins the strides, in one half of the lanes. `take` gets each one's number, and the sums
+    /// before it.
+    #[inline(always)]
+    fn join<S: Simd>(
+        self,
+        simd: S,
+        (walked, half): (&[Walked<L>; SWEEP], usize),
+        Trail { after, reached }: &mut Trail,
+        mut take: impl FnMut(usize, i32x16<S>),
+    ) {
+        let mut sums: i32x16<S> = reached[0].load(simd, half);
+        for slot in 0..self.areas.len().min(SWEEP) {
             let depth = self.depths.get(slot).filter(|_| N == 1);
             if let Some(&depth) = depth {
-                let earlier = &reached[depth as usize];
-                sums = [earlier.load(simd, 0), earlier.load(simd, 1)];
+                sums = reached[depth as usize].load(simd, half);
             }
-            let walked = L::walk(simd, self.rows, areas);
-            for half in 0..2 {
-                let [added, peaks, troughs] = walked[half];
-                take(slot, half, [sums[half] + peaks, sums[half] + troughs]);
-                sums[half] += added;
-                after.store(half, sums[half]);
-            }
+            take(slot, sums);
+            sums += widened(simd, &walked[slot].sums, half);
+            after[slot].store(half, sums);
             if let Some(&depth) = depth {
-                reached[depth as usize + 1] = *after;
+                reached[depth as usize + 1].store(half, sums);
             }
         }
         if self.depths.is_empty() {
-            reached[0].store(0, sums[0]);
-            reached[0].store(1, sums[1]);
+            reached[0].store(half, sums);
         }
     }
 
-    /// Only adds up.
+    /// Adds up a sum that only grows along a path. `take` gets runs of strides, each as long as
+    /// `length` says for its first, with the sum's least and greatest value there over all lanes.
     #[inline(always)]
-    pub(super) fn add<S: Simd>(&self, simd: S, trail: &mut Trail) {
-        self.follow(simd, trail, |_, _, _| {});
+    pub(super) fn ranges<S: Simd>(
+        self,
+        simd: S,
+        (trail, scratch): (&mut Trail, &mut Scratch<L>),
+        length: impl Fn(usize) -> usize,
+        mut take: impl FnMut(Range<usize>, [i32; 2]),
+    ) {
+        self.walk::<S, false, false>(simd, &mut scratch.walked);
+        for half in 0..2 {
+            self.join(simd, (&scratch.walked, half), trail, |_, _| {});
+        }
+        let mut first: usize = 0;
+        while first < self.areas.len() {
+            let end = self.areas.len().min(first + length(first));
+            let (mut least, mut most) = (i32x16::splat(simd, i32::MAX), i32x16::splat(simd, 0));
+            for half in 0..2 {
+                let before = trail.after[first].load::<S, i32x16<S>>(simd, half)
+                    - widened(simd, &scratch.walked[first].sums, half);
+                let step = widened(simd, &self.rows[self.areas[first][0] as usize], half);
+                least = least.min(before + step);
+                most = most.max(trail.after[end - 1].load::<S, i32x16<S>>(simd, half));
+            }
+            take(first..end, [least.reduce_min(), most.reduce_max()]);
+            first = end;
+        }
     }
 
-    /// For a sum that was [added](Self::add) up: its least value in the stride `first`, and its
-    /// greatest after the stride `last`, over all lanes.
+    /// Adds up a part's excess, and takes the square of its level from what is left of each lane's
+    /// limit. True if that is now below 0 anywhere.
     #[inline(always)]
-    pub(super) fn range<S: Simd>(
-        &self,
+    pub(super) fn screen<S: Simd, const ABOVE: bool, const BELOW: bool, const TILTS: bool>(
+        self,
         simd: S,
-        trail: &Trail,
-        [first, last]: [usize; 2],
-    ) -> [i32; 2] {
-        let [one, other] = L::walk(simd, self.rows, &self.areas[first]);
-        let (from, to) = (&trail.after[first], &trail.after[last]);
-        let starts: [i32x16<S>; 2] = [from.load(simd, 0), from.load(simd, 1)];
-        let ends: [i32x16<S>; 2] = [to.load(simd, 0), to.load(simd, 1)];
-        let least = (starts[0] - one[0] + one[2]).min(starts[1] - other[0] + other[2]);
-        [least.reduce_min(), ends[0].max(ends[1]).reduce_max()]
-    }
-
-    /// Adds up, and takes the square of this part's level from what is `left` of each lane's limit.
-    /// True if that is now below 0 anywhere.
-    #[inline(always)]
-    pub(super) fn screen<S: Simd, const ABOVE: bool, const BELOW: bool>(
-        &self,
-        simd: S,
-        trail: &mut Trail,
-        test: &Test<'_>,
-        left: &mut [Row<f32>; SWEEP],
+        (trail, Scratch { walked, left }): (&mut Trail, &mut Scratch<L>),
+        test: Test<'_>,
     ) -> bool {
-        let (bounds, mut least) = (&test.bounds[..self.areas.len()], f32x16::splat(simd, 0.0));
-        self.follow(
-            simd,
-            trail,
-            #[inline(always)]
-            |slot, half, [peaks, troughs]| {
-                let tilts = match test.tilts {
-                    Some(tilts) => Some(tilts.load(simd, half)),
-                    None => None,
-                };
-                let extremes = [peaks.to_float(), troughs.to_float()];
-                let levels = bounds[slot].levels::<S, ABOVE, BELOW>(simd, extremes, tilts);
-                let before: f32x16<S> = test.limits.unwrap_or(&left[slot]).load(simd, half);
-                let rest = (-levels).mul_add(levels, before);
-                left[slot].store(half, rest);
-                least = least.min(rest);
-            },
-        );
+        self.walk::<S, ABOVE, BELOW>(simd, walked);
+        let bounds = &test.bounds[..self.areas.len().min(SWEEP)];
+        let mut least = f32x16::splat(simd, 0.0);
+        for half in 0..2 {
+            let tilts = TILTS.then_some(test.tilts.load(simd, half));
+            self.join(
+                simd,
+                (walked, half),
+                trail,
+                #[inline(always)]
+                |slot, before| {
+                    let peaks = (before + widened(simd, &walked[slot].peaks, half)).to_float();
+                    let troughs = (before + widened(simd, &walked[slot].troughs, half)).to_float();
+                    let levels =
+                        bounds[slot].levels::<S, ABOVE, BELOW>(simd, [peaks, troughs], tilts);
+                    let before: f32x16<S> = test.limits.unwrap_or(&left[slot]).load(simd, half);
+                    let rest = (-levels).mul_add(levels, before);
+                    left[slot].store(half, rest);
+                    least = least.min(rest);
+                },
+            );
+        }
         least.simd_lt(0.0).any_true()
     }
-}
-
-/// For each stride, the lanes that have less than nothing left, as bits.
-#[inline(always)]
-pub(super) fn passed<S: Simd>(simd: S, left: &[Row<f32>]) -> [u64; SWEEP] {
-    let mut passed = [0; SWEEP];
-    for (passed, left) in passed.iter_mut().zip(left) {
-        for half in 0..2 {
-            let left: f32x16<S> = left.load(simd, half);
-            *passed |= left.simd_lt(0.0).to_bitmask() << (16 * half);
-        }
-    }
-    passed
 }
