@@ -74,7 +74,7 @@ impl Alias {
             return rng.deal(0..count, |_, bits, rng| cases[self.pick(bits, rng)] += 1.0);
         }
         // Counts of one byte stay in the cache, and carry into `cases` when they wrap.
-        let mut low: Vec<u8> = vec![0; cases.len()];
+        let mut low: Vec<u8> = vec![0; self.slots.len()];
         let mut picks: Vec<[u32; WORDS]> = Vec::new();
         // Fetching many entries before counting any keeps the table and the counts from driving
         // each other out of the cache.
@@ -84,14 +84,23 @@ impl Alias {
             dispatch!(Level::new(), _ => for first in (0..drawn).step_by(WORDS) {
                 picks.push(self.pick_many(WORDS.min(drawn - first), rng));
             });
-            let low = &mut low[..];
-            for &cell in &picks.as_flattened()[..drawn] {
-                let next = low[cell as usize].wrapping_add(1);
-                low[cell as usize] = next;
-                if next == 0 {
-                    cases[cell as usize] += 256.0;
+            // The mask only spares the check of each index, and short loops unroll.
+            let (mask, (chunks, rest)) = (
+                low.len() - 1,
+                picks.as_flattened()[..drawn].as_chunks::<8>(),
+            );
+            let low = &mut low[..=mask];
+            let mut count = |&cell: &u32| {
+                let own = &mut low[cell as usize & mask];
+                *own = own.wrapping_add(1);
+                if *own == 0 {
+                    carry(&mut cases[cell as usize]);
                 }
+            };
+            for chunk in chunks {
+                chunk.iter().for_each(&mut count);
             }
+            rest.iter().for_each(count);
         }
         cases
             .iter_mut()
@@ -140,6 +149,11 @@ impl Alias {
     fn breaks_tie(&self, slot: u32, rng: &mut ReplicateRng) -> bool {
         rng.next_u32() < self.finer[slot as usize]
     }
+}
+
+#[cold]
+fn carry(cases: &mut f64) {
+    *cases += 256.0;
 }
 
 /// Many alias tables end to end, to draw once from each.

@@ -12,8 +12,8 @@ use crate::error::Result;
 use crate::number::Number;
 use crate::study::{Categories, Cells, Panel, Study};
 use crate::zone::{
-    BernoulliLlr, Direction, Limits, MultinomialLlr, OrdinalLlr, PoissonLlr, StreamRule, Ties,
-    ZoneFamily, ZoneScore,
+    BernoulliLlr, Ceiling, Direction, Limits, MultinomialLlr, OrdinalLlr, PoissonLlr, StreamRule,
+    Ties, ZoneFamily, ZoneScore,
 };
 
 /// Kulldorff's scan statistic: where is the most likely cluster, and is it chance?
@@ -46,6 +46,7 @@ pub struct Scan<'a> {
     pub(super) family: Arc<dyn ZoneFamily + Send + 'a>,
     pub(super) score: Arc<dyn ZoneScore + Send + 'a>,
     pub(super) has_usual_score: bool,
+    pub(super) ceiling: Option<Ceiling>,
     pub(super) settings: ScanSettings,
     /// What each area adds to a zone's size, if not its baseline.
     pub(super) sizes: Option<Vec<f64>>,
@@ -70,6 +71,7 @@ impl<'a> Scan<'a> {
             family: Arc::new(Circles::new()),
             score,
             has_usual_score: true,
+            ceiling: None,
             sizes: None,
             precedence: None,
             merged_cases_only: None,
@@ -149,9 +151,12 @@ impl<'a> Scan<'a> {
     /// # Ok::<(), episcan::Error>(())
     /// ```
     pub fn multinomial(categories: &Categories) -> Self {
-        Self::new(categories.cells())
-            .score(MultinomialLlr)
-            .direction(Direction::Both)
+        Self {
+            ceiling: Some(MultinomialLlr::CEILING),
+            ..Self::new(categories.cells())
+                .score(MultinomialLlr)
+                .direction(Direction::Both)
+        }
     }
 
     /// A scan for a place with more of the higher categories, such as late stages of a cancer.
@@ -171,7 +176,10 @@ impl<'a> Scan<'a> {
     /// # Ok::<(), episcan::Error>(())
     /// ```
     pub fn ordinal(categories: &Categories) -> Self {
-        Self::new(categories.cells()).score(OrdinalLlr)
+        Self {
+            ceiling: Some(OrdinalLlr::CEILING),
+            ..Self::new(categories.cells()).score(OrdinalLlr)
+        }
     }
 
     /// Tries this family's zones instead of circles.
@@ -218,7 +226,7 @@ impl<'a> Scan<'a> {
     #[must_use]
     pub fn score(mut self, score: impl ZoneScore + Send + 'a) -> Self {
         self.settings.score = score.name();
-        (self.score, self.has_usual_score) = (Arc::new(score), false);
+        (self.score, self.has_usual_score, self.ceiling) = (Arc::new(score), false, None);
         self
     }
 

@@ -134,6 +134,9 @@ impl Search<'_> {
                     continue;
                 }
                 let zone = scorer.counts(&sums[..count], totals);
+                if scorer.is_below(&zone, leader.outcome.statistic / path.weight) {
+                    continue;
+                }
                 let statistic = path.weight * scorer.admitted(&zone)?;
                 if let Some([own, _]) = hulls.as_mut().filter(|_| statistic > 0.0) {
                     own.reach(sums[0], sums[1]);

@@ -75,6 +75,7 @@ impl<'a> Search<'a> {
                 layout,
                 score: &*scan.score,
                 has_usual_score: scan.has_usual_score,
+                ceiling: scan.ceiling.filter(|_| !scan.is_plain),
                 admission: settings.admission(),
             }),
             kept: prepared.unwrap_or_else(|| {

@@ -246,6 +246,7 @@ impl ScanSettings {
         check::not_negative("min_cases", self.min_cases)?;
         Ok(Limits {
             sizes: sizes.to_vec(),
+            total_size: sizes.iter().sum(),
             share: self.max_population,
             areas: self.max_areas.unwrap_or(usize::MAX),
             radius: self.max_radius,

@@ -306,11 +306,8 @@ pub(crate) fn row_sums(table: &[f64], width: usize) -> Vec<f64> {
 
 /// The sum of each column of a table.
 pub(crate) fn column_sums(table: &[f64], width: usize) -> Vec<f64> {
-    let mut sums: Vec<f64> = vec![0.0; width];
-    for row in table.chunks(width) {
-        sums.iter_mut().zip(row).for_each(|(sum, own)| *sum += own);
-    }
-    sums
+    let sum = |column: usize| table.chunks(width).fold(0.0, |sum, row| sum + row[column]);
+    (0..width).map(sum).collect()
 }
 
 /// "1", "2" and so on.

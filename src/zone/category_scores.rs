@@ -3,6 +3,7 @@
 use super::counts::{Direction, ZoneCounts};
 use super::likelihood::PoissonLlr;
 use super::score::{ZoneScore, require};
+use super::scorer::Ceiling;
 use crate::error::Result;
 use crate::study::Baseline;
 
@@ -14,6 +15,53 @@ fn table_llr(zone: &ZoneCounts<'_>, categories: impl Iterator<Item = (f64, f64)>
         .sum();
     // Shares that are equal but for rounding are no cluster.
     if llr > 1e-10 { llr } else { 0.0 }
+}
+
+/// At least [`table_llr`] and close to it, without a logarithm. `pools` may merge a category with
+/// those before it, given both as (cases inside, cases in all).
+#[inline(always)]
+fn table_ceiling(zone: &ZoneCounts<'_>, pools: impl Fn((f64, f64), (f64, f64)) -> bool) -> f64 {
+    let share = zone.baseline / zone.total_baseline;
+    // O log(O/E) - (O - E) is at most (O - E)² / (E + min(O, E)).
+    let ceiling = |(inside, all): (f64, f64)| {
+        let excess = inside - share * all;
+        let less = if excess < 0.0 { excess } else { 0.0 };
+        let (within, beyond) = (
+            2.0 * share * all + less,
+            2.0 * (1.0 - share) * all + less - excess,
+        );
+        excess * excess * (within + beyond) / (within * beyond + f64::MIN_POSITIVE)
+    };
+    let (mut sum, mut pool) = (0.0, (0.0, 0.0));
+    for own in zone
+        .categories
+        .iter()
+        .copied()
+        .zip(zone.total_categories.iter().copied())
+    {
+        // Which categories pool is random, so a branch would often be mispredicted.
+        let kept = f64::from(pools(own, pool));
+        sum += (1.0 - kept) * ceiling(pool);
+        pool = (own.0 + kept * pool.0, own.1 + kept * pool.1);
+    }
+    // The margin is for the rounding of both.
+    (sum + ceiling(pool)) * (1.0 + 1e-6) + 1e-12 * zone.total_baseline
+}
+
+/// Whether a category's share inside fails to rise (or with a `sign` of -1, to fall) from `lower`.
+#[inline(always)]
+fn is_out_of_order(sign: f64, (inside, all): (f64, f64), lower: (f64, f64)) -> bool {
+    sign * (inside * lower.1 - lower.0 * all) <= 0.0
+}
+
+/// The best of what `of_sign` gives for rising shares and for falling ones, as far as they count.
+#[inline(always)]
+fn in_direction(zone: &ZoneCounts<'_>, mut of_sign: impl FnMut(f64) -> f64) -> f64 {
+    match zone.direction {
+        Direction::High => of_sign(1.0),
+        Direction::Low => of_sign(-1.0),
+        Direction::Both => of_sign(1.0).max(of_sign(-1.0)),
+    }
 }
 
 fn categories<'a>(zone: &ZoneCounts<'a>) -> impl Iterator<Item = (f64, f64)> + 'a {
@@ -29,6 +77,10 @@ fn categories<'a>(zone: &ZoneCounts<'a>) -> impl Iterator<Item = (f64, f64)> + '
 /// Jung, Kulldorff and Richard (2010), *Statistics in Medicine* 29:1910.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct MultinomialLlr;
+
+impl MultinomialLlr {
+    pub(crate) const CEILING: Ceiling = |zone| table_ceiling(zone, |_, _| false);
+}
 
 impl ZoneScore for MultinomialLlr {
     fn score(&self, zone: &ZoneCounts<'_>) -> f64 {
@@ -56,6 +108,15 @@ impl ZoneScore for MultinomialLlr {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct OrdinalLlr;
 
+impl OrdinalLlr {
+    /// One pass makes some of the score's pools, and more pooling can only lower the ratio.
+    pub(crate) const CEILING: Ceiling = |zone| {
+        in_direction(zone, |sign| {
+            table_ceiling(zone, |own, lower| is_out_of_order(sign, own, lower))
+        })
+    };
+}
+
 impl ZoneScore for OrdinalLlr {
     fn score(&self, zone: &ZoneCounts<'_>) -> f64 {
         // The usual few categories need no allocation.
@@ -67,11 +128,11 @@ impl ZoneScore for OrdinalLlr {
                 &mut many
             }
         };
-        let mut monotone = |sign: f64| {
+        let monotone = |sign: f64| {
             let mut count: usize = 0;
             for (mut inside, mut all) in categories(zone) {
                 while let Some(&lower) = pools[..count].last()
-                    && sign * (inside * lower.1 - lower.0 * all) <= 0.0
+                    && is_out_of_order(sign, (inside, all), lower)
                 {
                     (inside, all, count) = (inside + lower.0, all + lower.1, count - 1);
                 }
@@ -84,11 +145,7 @@ impl ZoneScore for OrdinalLlr {
                 0.0
             }
         };
-        match zone.direction {
-            Direction::High => monotone(1.0),
-            Direction::Low => monotone(-1.0),
-            Direction::Both => monotone(1.0).max(monotone(-1.0)),
-        }
+        in_direction(zone, monotone)
     }
 
     /// Pooling categories can only lower the multinomial ratio.

@@ -31,7 +31,7 @@ pub(crate) use map::{Layout, Map, rounded};
 pub use route::Ellipse;
 pub(crate) use route::{PackedRoute, Route, Step};
 pub use score::{Measure, ZoneScore};
-pub(crate) use scorer::{Admission, Scorer, relative_risk};
+pub(crate) use scorer::{Admission, Ceiling, Scorer, relative_risk};
 pub use set::Zone;
 pub use streams::StreamRule;
 pub(crate) use streams::StreamScores;

@@ -18,6 +18,9 @@ pub(crate) struct Admission {
     pub(crate) is_known: bool,
 }
 
+/// A number that a score cannot exceed, and that is much quicker to find.
+pub(crate) type Ceiling = fn(&ZoneCounts<'_>) -> f64;
+
 /// A score with the rules on which zones it is asked about.
 pub(crate) struct Scorer<'a> {
     pub(crate) cells: &'a Cells,
@@ -25,6 +28,7 @@ pub(crate) struct Scorer<'a> {
     pub(crate) score: &'a dyn ZoneScore,
     /// Whether the score is the Poisson or Bernoulli ratio that the scan began with.
     pub(crate) has_usual_score: bool,
+    pub(crate) ceiling: Option<Ceiling>,
     pub(crate) admission: Admission,
 }
 
@@ -110,6 +114,12 @@ impl Scorer<'_> {
             && !self.layout.timeline.has_frames
             && ((totals[0] == 0.0 && self.expected_total(totals) == 0.0)
                 || (direction == Direction::High && totals[0] < min_cases * (1.0 - SUM)))
+    }
+
+    /// Whether the zone is sure to score less than `least`.
+    #[inline]
+    pub(crate) fn is_below(&self, zone: &ZoneCounts<'_>, least: f64) -> bool {
+        self.ceiling.is_some_and(|ceiling| ceiling(zone) < least)
     }
 
     /// The score of a zone that could be reported, else 0.

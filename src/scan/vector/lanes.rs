@@ -120,6 +120,9 @@ impl<'a> Lanes<'a> {
             false => &self.replicates.totals[lane * sums.len()..][..sums.len()],
         };
         let zone = scorer.counts(sums, totals);
+        if scorer.is_below(&zone, self.best[lane].statistic / self.weight) {
+            return Ok(false);
+        }
         let is_best = self.best[lane].improve(ScanOutcome {
             statistic: self.weight * scorer.admitted(&zone)?,
             size: size as usize,

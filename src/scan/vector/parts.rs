@@ -96,13 +96,6 @@ impl<'a> Part<'a> {
         (!search.is_plain && (parts > 1 || search.skips)).then(|| (0..parts).map(part).collect())?
     }
 
-    /// The stream whose baseline the part has, or where that moves, whose observations.
-    #[inline]
-    pub(super) fn stream(&self) -> usize {
-        self.baseline
-            .saturating_sub(self.search.scorer.layout.width)
-    }
-
     /// Reads a zone with some `cases` and a `share` of a map that has these cases, baseline and
     /// observations.
     pub(super) fn zone<T>(

@@ -15,7 +15,7 @@ use crate::zone::{Map, Window};
 
 /// What the tables that are held at once may take. Each such *group* of blocks compiles the scan
 /// again, which costs about as much as running three of them.
-const TABLE_BYTES: usize = 96 << 20;
+const TABLE_BYTES: usize = 144 << 20;
 
 /// The same, where each group must also walk the zones again, which costs ten times that.
 const TABLE_BYTES_WHEN_WALKING: usize = 256 << 20;

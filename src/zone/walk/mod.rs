@@ -39,6 +39,8 @@ pub enum Ties {
 pub(crate) struct Limits {
     /// What each area adds to a zone's size.
     pub(crate) sizes: Vec<f64>,
+    /// Their sum.
+    pub(crate) total_size: f64,
     pub(crate) share: f64,
     pub(crate) areas: usize,
     pub(crate) radius: Option<f64>,
@@ -54,7 +56,7 @@ impl Limits {
     }
 
     pub(crate) fn most_size(&self) -> f64 {
-        self.share * self.sizes.iter().sum::<f64>() * (1.0 + SUM)
+        self.share * self.total_size * (1.0 + SUM)
     }
 }
 

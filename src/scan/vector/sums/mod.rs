@@ -41,6 +41,8 @@ const ROUNDING: f64 = 0.501;
 /// How one part's cases become rows.
 #[derive(Debug, Clone, Copy)]
 struct Unit {
+    /// The stream whose baseline the part has, or where that moves, whose observations.
+    stream: usize,
     scale: f64,
     /// What a unit of baseline adds to the offset.
     rate: f64,
@@ -92,6 +94,7 @@ impl<'a, L: Whole> Sums<'a, L> {
         let units = scales.enumerate().map(|(part, scale)| {
             let scale = if is_exact { scale.floor() } else { scale };
             Unit {
+                stream: screen.parts[part].baseline.saturating_sub(layout.width),
                 scale,
                 rate: scale * pilot.rates[part],
                 noise: 1e-8 * scale * (expected(part).abs() + pilot.variances[part].sqrt()),
@@ -118,7 +121,7 @@ impl<'a, L: Whole> Sums<'a, L> {
         let mut offsets = Planes::zeros(timeline, layout.areas(), layout.width);
         for (part, unit) in screen.parts.iter().zip(&units).filter(|_| moving.is_none()) {
             for plane in 0..timeline.planes.len() {
-                let baselines = layout.baselines.column(plane, part.stream());
+                let baselines = layout.baselines.column(plane, unit.stream);
                 offsets
                     .column_mut(plane, part.cases)
                     .copy_from_slice(baselines);
@@ -182,7 +185,7 @@ impl<L: Whole> Kernel<LANES> for Sums<'_, L> {
                 &mut program.tracks[number],
                 &screen.bounds(window.frame)[number],
             );
-            let baselines = layout.during(&layout.baselines, part.stream(), window);
+            let baselines = layout.during(&layout.baselines, unit.stream, window);
             track.open(
                 window,
                 [baselines, layout.during(&self.offsets, part.cases, window)],

@@ -1,10 +1,12 @@
 //! Takes a stride that passed step by step, and finds the plain loop's sums of the zones that pass.
 
 use super::LANES;
+use super::bound::Bound;
 use super::run::Runner;
 use super::sweep::Whole;
 use crate::scan::vector::lanes::each_lane;
 use crate::scan::vector::pass::Refusal;
+use crate::scan::vector::plan::STRIDE;
 
 /// Where a stride stands.
 #[derive(Debug, Clone, Copy)]
@@ -29,7 +31,17 @@ pub(super) struct Recount {
     branch: Vec<u32>,
 }
 
+/// One sum, after each step of the stride being replayed.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Steps {
+    /// What the lane held.
+    held: [i32; STRIDE],
+    /// The baseline and the offset.
+    fixed: [[f64; 2]; STRIDE],
+}
+
 impl<L: Whole> Runner<'_, '_, L> {
+    #[inline(never)]
     pub(super) fn replay<const N: usize>(
         &mut self,
         areas: &[u32; N],
@@ -37,35 +49,44 @@ impl<L: Whole> Runner<'_, '_, L> {
         passed: u64,
     ) -> Result<(), Refusal> {
         let (kernel, program) = (self.kernel, self.job.program);
-        let sizes = &self.job.plan.sizes[place.step..][..N];
+        let (sizes, mut has_fixed) = (&self.job.plan.sizes[place.step..][..N], false);
         for lane in each_lane(passed & self.lanes.used()) {
-            let mut squares = [0.0; N];
-            for part in 0..kernel.units.len() {
-                let bound = match kernel.moving {
-                    Some(_) => self.bounds[place.slot],
-                    None => program.bounds[part][place.stride],
-                };
-                let bound = bound.tilted(self.tilt(part, lane));
-                let excesses = self.steps(part, lane, areas, place.slot);
-                for (square, excess) in squares.iter_mut().zip(excesses) {
-                    *square += bound.square(excess as f32);
+            let columns = self.trails.iter().zip(&self.rows);
+            for (Steps { held, .. }, (trail, rows)) in self.steps.iter_mut().zip(columns) {
+                held[N - 1] = trail.after[place.slot].0[lane];
+                for step in (1..N).rev() {
+                    held[step - 1] = held[step] - rows[areas[step] as usize].0[lane].into();
                 }
             }
-            for (step, (square, &size)) in squares.into_iter().zip(sizes).enumerate() {
-                if square <= self.limits.0[lane] || size == 0 {
+            let squares: [f32; N] = self.squares(lane, place);
+            let passes = |step: usize| u64::from(squares[step] > self.limits.0[lane]) << step;
+            for step in each_lane((0..N).fold(0, |all, step| all | passes(step))) {
+                if sizes[step] == 0 {
                     continue;
                 }
                 // The stride's bound had to hold for the lane with the least baseline.
                 if let Some(moving) = &kernel.moving {
-                    let [excess, baseline] =
-                        [0, 1].map(|sum| self.steps(sum, lane, areas, place.slot)[step]);
+                    let [excess, baseline] = [0, 1].map(|sum| self.steps[sum].held[step]);
                     let own = moving.bound([baseline; 2], program.errors[place.stride]);
-                    if own.tilted(self.tilt(0, lane)).square(excess as f32) <= self.limits.0[lane] {
+                    if self.tilted(own, 0, lane).square(excess as f32) <= self.limits.0[lane] {
                         continue;
                     }
                 }
-                self.find_sums(lane, areas, place, step);
-                if self.lanes.offer(lane, self.job.window, &self.sums, size)? {
+                if !std::mem::replace(&mut has_fixed, true) {
+                    for (steps, track) in self.steps.iter_mut().zip(&program.tracks) {
+                        let own = track.steps(place.stride, areas);
+                        steps
+                            .fixed
+                            .iter_mut()
+                            .zip(own)
+                            .for_each(|(fixed, own)| *fixed = own);
+                    }
+                }
+                self.find_sums(lane, place, step);
+                if self
+                    .lanes
+                    .offer(lane, self.job.window, &self.sums, sizes[step])?
+                {
                     self.limits.0[lane] = self.lanes.levels[lane].powi(2) as f32;
                 }
             }
@@ -73,43 +94,37 @@ impl<L: Whole> Runner<'_, '_, L> {
         Ok(())
     }
 
+    /// After each step, the sum of the squares of a lane's levels.
     #[inline(always)]
-    fn tilt(&self, part: usize, lane: usize) -> f32 {
-        self.tilts[part].as_ref().map_or(0.0, |tilts| tilts.0[lane])
-    }
-
-    /// What a lane held of one sum, after each step of the sweep's stride number `slot`.
-    #[inline(always)]
-    fn steps<const N: usize>(
-        &self,
-        sum: usize,
-        lane: usize,
-        areas: &[u32; N],
-        slot: usize,
-    ) -> [i32; N] {
-        let (rows, mut steps) = (self.rows(sum), [self.trails[sum].after[slot].0[lane]; N]);
-        for step in (1..N).rev() {
-            steps[step - 1] = steps[step] - rows[areas[step] as usize].0[lane].into();
+    fn squares<const N: usize>(&self, lane: usize, place: Place) -> [f32; N] {
+        let mut squares = [0.0; N];
+        for (part, (steps, bounds)) in self.steps.iter().zip(&self.job.program.bounds).enumerate() {
+            let bound = match self.kernel.moving {
+                Some(_) => self.bounds[place.slot],
+                None => bounds[place.stride],
+            };
+            let bound = self.tilted(bound, part, lane);
+            for (square, excess) in squares.iter_mut().zip(steps.held) {
+                *square += bound.square(excess as f32);
+            }
         }
-        steps
+        squares
     }
 
-    /// Sets the sums to those of a lane's zone after a `step` of a stride.
-    #[inline]
-    fn find_sums<const N: usize>(
-        &mut self,
-        lane: usize,
-        areas: &[u32; N],
-        place: Place,
-        step: usize,
-    ) {
+    #[inline(always)]
+    fn tilted(&self, bound: Bound, part: usize, lane: usize) -> Bound {
+        let tilts = self.tilts[part].as_ref();
+        tilts.map_or(bound, |tilts| bound.tilted(tilts.0[lane]))
+    }
+
+    /// Sets the sums to those of a lane's zone after a `step` of the stride.
+    #[inline(always)]
+    fn find_sums(&mut self, lane: usize, place: Place, step: usize) {
         let (kernel, width) = (self.kernel, self.trails.len());
-        for (number, track) in self.job.program.tracks.iter().enumerate() {
-            let last = track.steps(place.stride, &areas[..=step]).last();
-            let [baseline, offset] = last.unwrap_or_default();
-            self.sums[width + kernel.screen.parts[number].stream()] = baseline;
-            let excess = self.steps(number, lane, areas, place.slot)[step];
-            self.sums[number] = (offset + f64::from(excess)) / kernel.units[number].scale;
+        for (part, (unit, steps)) in kernel.units.iter().zip(&self.steps).enumerate() {
+            let [baseline, offset] = steps.fixed[step];
+            self.sums[part] = (offset + f64::from(steps.held[step])) / unit.scale;
+            self.sums[width + unit.stream] = baseline;
         }
         if let Some(map) = self.lanes.map(lane) {
             let (plan, end) = (self.job.plan, place.step + step + 1);

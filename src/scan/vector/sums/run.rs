@@ -6,7 +6,7 @@
 use fearless_simd::dispatch;
 
 use super::bound::Bound;
-use super::replay::{Place, Recount};
+use super::replay::{Place, Recount, Steps};
 use super::sweep::{Row, SWEEP, Scratch, Sweep, Test, Trail, Whole};
 use super::{LANES, Program, Sums};
 use crate::scan::vector::lanes::Lanes;
@@ -23,8 +23,10 @@ pub(super) struct Runner<'a, 'l, L> {
     pub(super) tilts: Vec<Option<Row<f32>>>,
     /// The square of each lane's level.
     pub(super) limits: Row<f32>,
-    /// Each of the sums that move.
+    /// For each of the sums that move, as are the next two.
+    pub(super) rows: Vec<&'a [Row<L>]>,
     pub(super) trails: Vec<Trail>,
+    pub(super) steps: Vec<Steps>,
     scratch: Scratch<L>,
     /// Where the baseline moves, the bound of each stride of the sweep.
     pub(super) bounds: [Bound; SWEEP],
@@ -58,6 +60,8 @@ impl<'a, 'l, L: Whole> Runner<'a, 'l, L> {
         Self {
             tilts: tilts.collect(),
             limits: Row::zero(),
+            rows: job.rows.chunks(layout.areas() + 1).collect(),
+            steps: vec![Steps::default(); layout.width],
             trails: vec![trail; layout.width],
             scratch: Scratch::new(),
             bounds: [Bound::default(); SWEEP],
@@ -92,13 +96,6 @@ impl<'a, 'l, L: Whole> Runner<'a, 'l, L> {
         Ok(())
     }
 
-    /// The rows of one of the sums that move.
-    #[inline(always)]
-    pub(super) fn rows(&self, sum: usize) -> &'a [Row<L>] {
-        let length = self.kernel.screen.search.scorer.layout.areas() + 1;
-        &self.job.rows[sum * length..][..length]
-    }
-
     /// Takes a run of the path that starts at the step `path`.
     fn follow<const N: usize>(&mut self, run: &Run, path: usize) -> Result<(), Refusal> {
         let (plan, program, screen) = (self.job.plan, self.job.program, self.kernel.screen);
@@ -116,7 +113,7 @@ impl<'a, 'l, L: Whole> Runner<'a, 'l, L> {
                 // Along a path the baseline grows about as the strides do, so one bound serves
                 // while they grow by an eighth.
                 let length = |slot: usize| if N > 1 { ((done + slot) / 8).max(1) } else { 1 };
-                let (sweep, state) = (of(self.rows(1)), (&mut self.trails[1], &mut self.scratch));
+                let (sweep, state) = (of(self.rows[1]), (&mut self.trails[1], &mut self.scratch));
                 let (bounds, errors) = (&mut self.bounds, &program.errors[stride..]);
                 dispatch!(simd, simd => sweep.ranges(simd, state, length, #[inline(always)] |slots, range| {
                     let bound = moving.bound(range, errors[slots.end - 1]);
@@ -125,7 +122,7 @@ impl<'a, 'l, L: Whole> Runner<'a, 'l, L> {
             }
             let mut is_passed = false;
             for (number, part) in screen.parts.iter().enumerate() {
-                let (sweep, tilts) = (of(self.rows(number)), self.tilts[number].as_ref());
+                let (sweep, tilts) = (of(self.rows[number]), self.tilts[number].as_ref());
                 let test = Test {
                     bounds: match self.kernel.moving {
                         Some(_) => &self.bounds,
