@@ -192,3 +192,43 @@ impl ZoneScore for EndCategory {
         true
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::null::ReplicateRng;
+
+    /// Tables with empty and full categories, from a few cases to billions.
+    #[test]
+    fn no_score_exceeds_its_ceiling() {
+        let rng = &mut ReplicateRng::new(1, 0);
+        for round in 0..30_000 {
+            let most: f64 = [3.0, 40.0, 1e4, 1e10][round % 4];
+            let (share, spread) = (rng.random::<f64>(), [1.0, 1.0 / most.sqrt()][round / 4 % 2]);
+            let all: Vec<f64> = (0..2 + round % 5)
+                .map(|_| rng.random_range(0.0..most).floor())
+                .collect();
+            let own = |all: &f64| {
+                (all * (share + rng.random_range(-spread..spread)).clamp(0.0, 1.0)).round()
+            };
+            let inside: Vec<f64> = all.iter().map(own).collect();
+            let (cases, total) = (inside.iter().sum(), all.iter().sum::<f64>().max(1.0));
+            let zone = ZoneCounts {
+                categories: &inside,
+                total_categories: &all,
+                direction: [Direction::High, Direction::Low, Direction::Both][round % 3],
+                ..ZoneCounts::new(cases, cases, total, total)
+            };
+            assert!(
+                MultinomialLlr.score(&zone) <= MultinomialLlr::CEILING(&zone),
+                "{zone:?}"
+            );
+            assert!(
+                OrdinalLlr.score(&zone) <= OrdinalLlr::CEILING(&zone),
+                "{zone:?}"
+            );
+        }
+    }
+}

@@ -87,10 +87,12 @@ pub(crate) fn left_out(
     let is_left_out = |&index: &usize| !walk.add_zone(&zones[index]);
     let names: Vec<String> = (0..zones.len()).filter(is_left_out).map(name).collect();
     let message = format!(
-        "{} of the {} zones are beyond the limits on size and were not tried ({}); raise the limits \
+        "{} of the {} zones {} beyond the limits on size and {} not tried ({}); raise the limits \
          to try them",
         names.len(),
         zones.len(),
+        text::by_number(names.len(), ["is", "are"]),
+        text::by_number(names.len(), ["was", "were"]),
         text::some_ids(&names)
     );
     Vec::from_iter((!names.is_empty()).then(|| Warning::new(WarningKind::LeftOut, message)))

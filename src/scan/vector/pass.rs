@@ -236,7 +236,7 @@ impl Pass<'_> {
     /// How many steps a plan should have: enough to read each row many times for each time that it
     /// is fetched, and few enough to stay in the cache with its program.
     fn plan_steps(&self) -> usize {
-        (48 * self.window_rows()).clamp(1 << 16, 1 << 18)
+        (48 * self.screen.search.scorer.layout.areas()).clamp(1 << 16, 1 << 18)
     }
 
     /// The centres of each task. Near centres climb one hill of scores by many small records, so

@@ -424,6 +424,59 @@ fn equals_the_plain_loop_on_long_paths() {
     }
 }
 
+/// Paths of several sweeps, on which rounding adds up and lanes start above a floor. A far outlier
+/// leaves the other values few digits, and 32 bits are then needed.
+#[test]
+fn equals_the_plain_loop_on_long_paths_of_rounded_rows() {
+    let rng = &mut ReplicateRng::new(1, 0);
+    let locations = Locations::planar((0..320).map(|_| rng.random::<[f64; 2]>())).unwrap();
+    let people = Individuals::new(&locations, 0..320).unwrap();
+    for (seed, outlier) in (0..).zip([1.0, 1e7]) {
+        let mut times: Vec<f64> = (0..320).map(|_| -rng.random::<f64>().ln()).collect();
+        times[7] = outlier;
+        let censored = (0..320).map(|person| person % 3 == 0);
+        for scan in [
+            Scan::normal(&people, &times),
+            Scan::exponential(&people, &times, censored),
+        ] {
+            let scan = scan.unwrap().direction(Direction::Both);
+            assert_paths_agree(&scan, &scan.null_model(), seed);
+        }
+    }
+}
+
+/// Now and then, a map that is nothing like the pilots: one area has half of all the cases.
+struct Freaks(crate::null::Multinomial);
+
+impl NullModel for Freaks {
+    fn cells(&self) -> usize {
+        self.0.cells()
+    }
+
+    fn sample(&self, rng: &mut ReplicateRng, cases: &mut [f64]) {
+        self.0.sample(rng, cases);
+        if rng.random_bool(0.03) {
+            let moved: f64 = cases.iter_mut().step_by(2).map(std::mem::take).sum();
+            cases[1] += moved;
+        }
+    }
+}
+
+#[test]
+fn maps_that_do_not_fit_the_lanes_run_again() {
+    on_random_maps(8, &[1], |seed, locations, _, rng| {
+        let total = [3e3, 1e8][seed as usize % 2];
+        let baseline = Array2::from_elem((locations.areas(), 1), total / locations.areas() as f64);
+        let null = Freaks(crate::null::Multinomial::new(&baseline, total).unwrap());
+        let cases = Array2::from_shape_vec(baseline.dim(), null.0.draw(rng)).unwrap();
+        assert_paths_agree(
+            &scan_of(Baseline::Expected, locations, &[cases, baseline]),
+            &null,
+            seed,
+        );
+    });
+}
+
 /// A fixed total, but with the western half's risk raised until narrow lanes overflow.
 #[test]
 fn overflowing_lanes_are_widened() {

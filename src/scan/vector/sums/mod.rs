@@ -79,7 +79,7 @@ impl<'a, L: Whole> Sums<'a, L> {
         let (areas, planes) = (layout.areas() as f64, timeline.planes_in_window());
         let of_zone = f64::from(i32::MAX) / (areas + STRIDE as f64);
         let most_in_row = (L::LARGEST / STRIDE as f64).min(of_zone) / planes - 1.0;
-        // An offset is up to 1 from the expectation, and a count seldom has a step to spare.
+        // An offset is up to 1 from the expectation, and small counts need room for another case.
         let scale_for = |largest: f64, expected: f64| {
             let largest = HEADROOM * (largest + f64::from(pilot.is_whole));
             let scale = ((most_in_row - 2.0) / largest).min(MOST_EXPECTED / expected.abs());
@@ -110,6 +110,7 @@ impl<'a, L: Whole> Sums<'a, L> {
         let mut deviations = (units.iter().zip(&pilot.variances))
             .map(|(unit, variance)| unit.scale * (variance * shortest).sqrt());
         let baseline = moving.map_or(0.0, |scale| scale * search.whole[1] * shortest / 4.0);
+        // Observations are never adjusted for time, so a moving baseline has one frame.
         let can_widen = L::LARGEST < f64::from(i32::MAX);
         if most_in_row < 4.0
             || (can_widen && (deviations.any(is_coarse) || is_coarse(baseline)))
@@ -147,7 +148,7 @@ impl<L: Whole> Kernel<LANES> for Sums<'_, L> {
 
     /// Each part's peak may lie at another step, which loosens the bound of several.
     fn growth(&self) -> f64 {
-        if self.units.len() > 1 { 1.1 } else { 1.25 }
+        if self.units.len() > 1 { 1.1 } else { 1.5 }
     }
 
     fn keeps_maps(&self) -> bool {

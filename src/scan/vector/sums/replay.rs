@@ -64,8 +64,8 @@ impl<L: Whole> Runner<'_, '_, L> {
                 if sizes[step] == 0 {
                     continue;
                 }
-                // The stride's bound had to hold for the lane with the least baseline.
-                if let Some(moving) = &kernel.moving {
+                // One long time can widen a stride's range, and adding up again is costly.
+                if let Some(moving) = kernel.moving.as_ref().filter(|_| N > 1) {
                     let [excess, baseline] = [0, 1].map(|sum| self.steps[sum].held[step]);
                     let own = moving.bound([baseline; 2], program.errors[place.stride]);
                     if self.tilted(own, 0, lane).square(excess as f32) <= self.limits.0[lane] {
@@ -99,8 +99,12 @@ impl<L: Whole> Runner<'_, '_, L> {
     fn squares<const N: usize>(&self, lane: usize, place: Place) -> [f32; N] {
         let mut squares = [0.0; N];
         for (part, (steps, bounds)) in self.steps.iter().zip(&self.job.program.bounds).enumerate() {
-            let bound = match self.kernel.moving {
-                Some(_) => self.bounds[place.slot],
+            let bound = match &self.kernel.moving {
+                // The sweep's bound had to hold for the lane with the least baseline.
+                Some(moving) => {
+                    let range = [0, N - 1].map(|step| self.steps[1].held[step]);
+                    moving.bound(range, self.job.program.errors[place.stride])
+                }
                 None => bounds[place.stride],
             };
             let bound = self.tilted(bound, part, lane);

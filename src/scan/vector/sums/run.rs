@@ -29,7 +29,7 @@ pub(super) struct Runner<'a, 'l, L> {
     pub(super) steps: Vec<Steps>,
     scratch: Scratch<L>,
     /// Where the baseline moves, the bound of each stride of the sweep.
-    pub(super) bounds: [Bound; SWEEP],
+    bounds: [Bound; SWEEP],
     pub(super) recount: Recount,
     /// One lane's sums.
     pub(super) sums: Vec<f64>,
@@ -111,8 +111,8 @@ impl<'a, 'l, L: Whole> Runner<'a, 'l, L> {
             };
             if let Some(moving) = &self.kernel.moving {
                 // Along a path the baseline grows about as the strides do, so one bound serves
-                // while they grow by an eighth.
-                let length = |slot: usize| if N > 1 { ((done + slot) / 8).max(1) } else { 1 };
+                // while they grow by a quarter.
+                let length = |slot: usize| if N > 1 { ((done + slot) / 4).max(1) } else { 1 };
                 let (sweep, state) = (of(self.rows[1]), (&mut self.trails[1], &mut self.scratch));
                 let (bounds, errors) = (&mut self.bounds, &program.errors[stride..]);
                 dispatch!(simd, simd => sweep.ranges(simd, state, length, #[inline(always)] |slots, range| {
