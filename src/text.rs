@@ -121,6 +121,11 @@ pub(crate) fn counted(count: impl fmt::Display, noun: &str) -> String {
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
+/// The words for one thing, or those for several.
+pub(crate) fn by_number(count: usize, [one, several]: [&'static str; 2]) -> &'static str {
+    if count == 1 { one } else { several }
+}
+
 /// The first few of a zone's ids, to fit on a line.
 pub(crate) fn some_ids(ids: &[String]) -> String {
     const WIDTH: usize = 72;

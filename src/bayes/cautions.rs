@@ -62,10 +62,12 @@ fn disconnected(model: &Model, data: &Observations, mut pieces: Vec<Vec<usize>>)
             .push("no area has a neighbour, so the model's spatial effects are independent".into());
     } else if !islands.is_empty() {
         messages.push(format!(
-            "{} of {} areas have no neighbour, and borrow strength only from the map as a whole: {}; \
+            "{} of {} areas {} no neighbour, and {} strength only from the map as a whole: {}; \
              if they are not islands, close the gaps between the boundaries (snap them) or add links",
             islands.len(),
             data.areas(),
+            text::by_number(islands.len(), ["has", "have"]),
+            text::by_number(islands.len(), ["borrows", "borrow"]),
             name(&islands)
         ));
     }

@@ -303,16 +303,25 @@ impl EmpiricalBayesResult {
     pub fn warnings(&self) -> Vec<String> {
         let (islands, areas) = (self.islands, self.areas.len());
         let alone = format!(
-            "{islands} of the {areas} areas have no inhabited neighbour, and were drawn towards \
-             the whole map's mean."
+            "{islands} of the {areas} areas {} no inhabited neighbour, and {} drawn towards \
+             the whole map's mean.",
+            crate::text::by_number(islands, ["has", "have"]),
+            crate::text::by_number(islands, ["was", "were"])
         );
         let flat = "The counts vary no more than chance would make them, so the areas' own \
                     ratios have no weight.";
         let is_flat = self.areas.iter().all(|area| area.weight == 0.0);
         let zeros = self.areas.iter().filter(|area| area.risk == 0.0).count();
         let no_case = format!(
-            "{zeros} of the {areas} areas have no case in their whole neighbourhood. Their risk of \
-             0 means too few cases to estimate it, not safety."
+            "{zeros} of the {areas} areas {} risk of \
+             0 means too few cases to estimate it, not safety.",
+            crate::text::by_number(
+                zeros,
+                [
+                    "has no case in its whole neighbourhood. Its",
+                    "have no case in their whole neighbourhood. Their"
+                ]
+            )
         );
         let warnings = [
             (islands > 0).then_some(alone),

@@ -209,15 +209,25 @@ impl SmoothingResult {
     /// What a reader must know before trusting this map.
     pub fn warnings(&self) -> Vec<String> {
         let (count, reason) = match self.method {
-            Method::MovingAverage { unsmoothed } => (unsmoothed, "have no observed neighbour"),
+            Method::MovingAverage { unsmoothed } => (
+                unsmoothed,
+                [
+                    "has no observed neighbour and was",
+                    "have no observed neighbour and were",
+                ],
+            ),
             Method::HeadBanging { unsmoothed, .. } => (
                 unsmoothed,
-                "lie between no two others, as at the map's edge,",
+                [
+                    "lies between no two others, as at the map's edge, and was",
+                    "lie between no two others, as at the map's edge, and were",
+                ],
             ),
             _ => return Vec::new(),
         };
         let areas = self.areas.len();
-        let warning = format!("{count} of the {areas} areas {reason} and were not smoothed.");
+        let reason = crate::text::by_number(count, reason);
+        let warning = format!("{count} of the {areas} areas {reason} not smoothed.");
         Vec::from_iter((count > 0).then_some(warning))
     }
 }
