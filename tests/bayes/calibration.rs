@@ -114,7 +114,7 @@ fn the_sampler_is_calibrated_for_bym2() {
 }
 
 #[test]
-#[ignore = "takes a minute; .ci/run runs it"]
+#[ignore = "slow; .ci/run runs it"]
 fn the_sampler_is_calibrated_for_every_other_model() {
     for (model, _) in models().iter().filter(|m| m.0.name() != "bym2") {
         calibrate(model.name(), &[], 120);
@@ -200,6 +200,7 @@ fn the_sampler_is_calibrated_under_the_penalised_complexity_prior() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn laplace_intervals_cover_at_their_level() {
     let world = World::new(3, 3, 8.0);
     for name in [
@@ -249,6 +250,7 @@ fn laplace_intervals_cover_at_their_level() {
 
 /// Calibration alone would pass a fit that ignored its counts and returned the prior.
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn every_linear_model_recovers_what_was_planted() {
     let world = World::new(12, 12, 40.0);
     for (model, parts) in models()
@@ -282,6 +284,7 @@ fn every_linear_model_recovers_what_was_planted() {
 
 /// The UFRGS study had 9,661 deaths in 496 areas over 4 years.
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn model_3_converges_at_the_size_of_its_study() {
     let world = World::new(29, 17, 9661.0 / (496.0 * 4.0));
     let plant = |name: &str, rng: &mut ChaCha8Rng| {

@@ -40,6 +40,7 @@ fn assert_agrees(model: &Model, data: &Observations) -> Fit {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn laplace_agrees_with_the_sampler_on_interactions_walks_and_likelihoods() {
     for (model, parts) in models()
         .into_iter()

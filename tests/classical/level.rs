@@ -17,6 +17,7 @@ const DISCRETE: [&str; 5] = [
 ];
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn every_monte_carlo_and_exact_p_value_holds_its_level() {
     let tests = calibration::p_values(MAPS).unwrap();
     assert!(tests.len() > 40);

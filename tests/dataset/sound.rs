@@ -90,7 +90,11 @@ fn sound_lists_seldom_raise_a_doubt() {
             .population_file(&people)
             .read()
             .unwrap();
-        data.panel_at(unplaced(&data)).unwrap();
+        // Four cases may all fall in one week, which is no panel.
+        match data.input().periods {
+            Some(2..) => drop(data.panel_at(unplaced(&data)).unwrap()),
+            _ => drop(data.study_at(unplaced(&data)).unwrap()),
+        }
         !data.warnings().is_empty()
     };
     let doubted = (0..1200).filter(is_doubted).count();
