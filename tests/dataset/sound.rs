@@ -91,9 +91,8 @@ fn sound_lists_seldom_raise_a_doubt() {
             .read()
             .unwrap();
         // Four cases may all fall in one week, which is no panel.
-        match data.input().periods {
-            Some(2..) => drop(data.panel_at(unplaced(&data)).unwrap()),
-            _ => drop(data.study_at(unplaced(&data)).unwrap()),
+        if let Err(error) = data.panel_at(unplaced(&data)) {
+            assert_eq!(data.input().periods, Some(1), "{error}");
         }
         !data.warnings().is_empty()
     };
