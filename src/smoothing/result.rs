@@ -84,7 +84,7 @@ impl fmt::Display for Method {
                 "Head-banging: {} of at least {angle} degrees among the {nearest} nearest, up to \
                  {passes} {}",
                 text::counted(triples, "triple"),
-                if passes == 1 { "pass" } else { "passes" }
+                crate::text::by_number(passes, ["pass", "passes"])
             ),
             Self::TrendSurface { degree, r_squared } => {
                 let r_squared = text::optional(r_squared, |share| format!("{share:.3}"));

@@ -167,7 +167,7 @@ impl Dataset {
         people: Option<&Clock<'_>>,
     ) -> Result<Frame<'t>> {
         let clock = self.clock(&amounts, over, is_list, people)?;
-        // Periods that are asked for as categories are no longer the time.
+        // Periods that are asked for as categories do not also serve as the time.
         let is_key = |clock: &Clock<'_>| {
             strata
                 .as_ref()

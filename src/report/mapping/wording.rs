@@ -67,7 +67,7 @@ impl<'a> Wording<'a> {
         let flagged = self.latest().iter().filter(|area| area.flagged).count();
         let (areas, have) = (
             text::counted(areas, "area"),
-            if flagged == 1 { "has" } else { "have" },
+            text::by_number(flagged, ["has", "have"]),
         );
         text += &format!("{flagged} of {areas} probably {have} a {risk} above {bound}{when}.");
         if let Some(area) = self

@@ -217,8 +217,7 @@ impl Pass<'_> {
                 if filler.push(|lane| kernel.convert(map, lane)) {
                     replicates.push(screen, number, map, kernel.keeps_maps());
                 } else {
-                    let refused = Refusal::TooNarrow;
-                    spared = spared.checked_sub(1).ok_or(refused)?;
+                    spared = spared.checked_sub(1).ok_or(Refusal::TooNarrow)?;
                 }
             }
         }

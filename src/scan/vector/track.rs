@@ -28,7 +28,7 @@ pub(super) struct Span {
     pub(super) steps: usize,
     /// The steps that the last zone took.
     pub(super) depth: f64,
-    /// The last zone's, and that of the first that has any: those before it have no excess.
+    /// That of the first zone that has any, since those before it have no excess, and the last's.
     pub(super) baselines: [f64; 2],
     /// The least and the most by which a lane is below its zone's true excess.
     pub(super) drifts: [f64; 2],
